@@ -1,0 +1,2 @@
+//! The kernel's interface.
+#![no_std]
