@@ -1,0 +1,7 @@
+//! What system_server decides, as plain state machines: an event goes in, effects come out, and
+//! time is an argument. Nothing here knows binder or the kernel, so all of it runs on the host.
+
+#![no_std]
+#![forbid(unsafe_code)]
+
+extern crate alloc;
