@@ -1,0 +1,24 @@
+//! One module for each command: its `Args`, whose documentation is its help, and its `run`.
+
+mod console;
+mod run;
+mod test;
+
+use std::process::ExitCode;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    Run(run::Args),
+    Test(test::Args),
+    Console(console::Args),
+}
+
+impl Command {
+    pub fn run(self) -> anyhow::Result<ExitCode> {
+        match self {
+            Self::Run(args) => run::run(args),
+            Self::Test(args) => test::run(args),
+            Self::Console(args) => console::run(args),
+        }
+    }
+}

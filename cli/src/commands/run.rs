@@ -1,0 +1,76 @@
+//! `morula run`.
+
+use crate::shell::ShellArgs;
+use builder::{Flavor, Workspace};
+use clap::{ValueEnum, value_parser};
+use qemu::{Board, Clock, Config};
+use std::process::ExitCode;
+
+/// Build the system, boot it in QEMU, and give its shell
+#[derive(clap::Args)]
+pub struct Args {
+    /// The machine to emulate
+    #[arg(long, default_value = "virt")]
+    board: BoardName,
+    /// Cores [default: 4, or 1 with --icount]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=8))]
+    smp: Option<u32>,
+    /// Memory [default: 256]
+    #[arg(long, value_name = "MIB", value_parser = value_parser!(u32).range(8..))]
+    mem: Option<u32>,
+    /// Count instructions, so that `am start -W` can report them
+    #[arg(long)]
+    icount: bool,
+    /// Stop at reset and wait for gdb, on a port of the loopback interface
+    #[arg(long, value_name = "PORT", num_args = 0..=1, default_missing_value = "1234")]
+    gdb: Option<u16>,
+    /// Add the programs and apps of the tests or of the benchmarks
+    #[arg(long, value_name = "EXTRAS")]
+    with: Option<Extras>,
+    #[command(flatten)]
+    shell: ShellArgs,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum BoardName {
+    Virt,
+    Raspi3b,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Extras {
+    Tests,
+    Bench,
+}
+
+impl Args {
+    fn config(&self) -> Config {
+        Config {
+            cores: self.smp,
+            memory_mib: self.mem,
+            clock: if self.icount { Clock::Counted } else { Clock::Host },
+            gdb_port: self.gdb,
+            ..Config::new(match self.board {
+                BoardName::Virt => Board::Virt,
+                BoardName::Raspi3b => Board::Raspi3b,
+            })
+        }
+    }
+}
+
+pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let system = Workspace::locate()?.build(match args.with {
+        None => Flavor::System,
+        Some(Extras::Tests) => Flavor::Test,
+        Some(Extras::Bench) => Flavor::Bench,
+    })?;
+    let (qemu, line) = args.config().start(&system)?;
+    if args.gdb.is_some() {
+        eprintln!(
+            "Stopped at reset. Attach with: gdb-multiarch -x {}",
+            qemu.gdb_script().display()
+        );
+        eprintln!("There, `symbols-NAME` adds a program's symbols to the kernel's.");
+    }
+    args.shell.attach(line, system.symbols, args.gdb.is_some())
+}

@@ -1,0 +1,73 @@
+//! The user's terminal, joined to the system's shell key by key.
+
+use crate::shell::print;
+use link::{Channel, Message};
+use qemu::{Deadline, Ending, Error, Received, Session};
+use rustix::termios::{self, OptionalActions, Termios};
+use std::io;
+use std::os::fd::AsFd;
+
+const TERMINAL: Channel = Channel(2);
+/// Ctrl-], which works even if the system has hung.
+const LEAVE: u8 = 0x1D;
+
+/// Returns the status that the shell was left with.
+pub fn converse(session: &mut Session, deadline: Deadline) -> qemu::Result<u8> {
+    eprintln!("Morula. `help` lists the commands. Ctrl-D leaves; so does Ctrl-], at any time.");
+    loop {
+        session.timeout = deadline.remaining();
+        match session.wait_for_boot() {
+            // A system that did not come up is just when a shell is wanted.
+            Err(error @ Error::NotBooted(_)) => eprintln!("morula: {error}"),
+            other => other?,
+        }
+        match relay(session, deadline) {
+            Ok(Ending::Reboot) => eprintln!("Rebooting."),
+            Err(error @ Error::Garbled(_)) => eprintln!("\nmorula: {error}\nReconnecting."),
+            ending => return ending.map(Ending::status),
+        }
+        session.reconnect()?;
+    }
+}
+
+fn relay(session: &mut Session, deadline: Deadline) -> qemu::Result<Ending> {
+    let (stdin, _raw) = (io::stdin(), RawMode::enter()?);
+    session.send(TERMINAL, Message::Terminal);
+    loop {
+        match session.receive(Some(stdin.as_fd()), deadline)? {
+            Received::Output(_, stream, bytes) => print(stream, &bytes)?,
+            Received::Ended(_, ending) => return Ok(ending),
+            Received::Readable => {
+                let mut keys = [0; link::MAX_PAYLOAD];
+                let len = rustix::io::read(&stdin, &mut keys).map_err(io::Error::from)?;
+                if len == 0 || keys[..len].contains(&LEAVE) {
+                    eprintln!();
+                    return Ok(Ending::Exit(0));
+                }
+                session.send(TERMINAL, Message::Input(&keys[..len]));
+            }
+        }
+    }
+}
+
+/// While this lives, keys come one at a time and unechoed, Ctrl-C among them.
+struct RawMode(Termios);
+
+impl RawMode {
+    fn enter() -> io::Result<Self> {
+        let before = termios::tcgetattr(io::stdin())?;
+        let mut raw = before.clone();
+        raw.make_raw();
+        // Output still ends its lines with a bare line feed.
+        raw.output_modes = before.output_modes;
+        termios::tcsetattr(io::stdin(), OptionalActions::Now, &raw)?;
+        Ok(Self(before))
+    }
+}
+
+impl Drop for RawMode {
+    fn drop(&mut self) {
+        // It fails only if the terminal has gone.
+        let _ = termios::tcsetattr(io::stdin(), OptionalActions::Now, &self.0);
+    }
+}

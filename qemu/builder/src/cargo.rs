@@ -1,0 +1,88 @@
+//! Running cargo for bare metal.
+
+use crate::error::{Error, Result, at};
+use cargo_metadata::{Message, PackageId};
+use std::fmt;
+use std::io::BufReader;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+/// A bare-metal target.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Target {
+    /// EL1, which leaves the floating-point registers to processes.
+    Kernel,
+    /// EL0.
+    User,
+}
+
+impl Target {
+    /// Its name to rustc.
+    pub fn triple(self) -> &'static str {
+        match self {
+            Self::Kernel => "aarch64-unknown-none-softfloat",
+            Self::User => "aarch64-unknown-none",
+        }
+    }
+
+    /// `cargo SUBCOMMAND` for this target, in `directory`.
+    pub fn cargo(self, subcommand: &str, directory: &Path) -> Command {
+        let mut cargo = Command::new("cargo");
+        cargo.current_dir(directory).args([subcommand, "--release", "--target", self.triple()]);
+        // Flags meant for the host would replace the target's own, linker script and all.
+        cargo.env_remove("RUSTFLAGS").env_remove("CARGO_ENCODED_RUSTFLAGS");
+        if !self.is_installed(directory) {
+            cargo.arg("-Zbuild-std=core,alloc").env("RUSTC_BOOTSTRAP", "1");
+        }
+        cargo
+    }
+
+    fn is_installed(self, directory: &Path) -> bool {
+        let mut rustc = Command::new("rustc");
+        rustc.current_dir(directory).args(["--print", "target-libdir", "--target", self.triple()]);
+        rustc
+            .output()
+            .is_ok_and(|it| Path::new(String::from_utf8_lossy(&it.stdout).trim()).is_dir())
+    }
+}
+
+impl fmt::Display for Target {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.triple())
+    }
+}
+
+/// An executable that cargo has linked.
+pub(crate) struct Binary {
+    pub package: PackageId,
+    pub name: String,
+    pub elf: PathBuf,
+}
+
+/// Builds `packages` in one run, with progress and errors on stderr. The result is sorted by name.
+pub(crate) fn build(root: &Path, target: Target, packages: &[&str]) -> Result<Vec<Binary>> {
+    let mut cargo = target
+        .cargo("build", root)
+        .args(packages.iter().flat_map(|package| ["--package", package]))
+        .arg("--message-format=json-render-diagnostics")
+        .stdin(Stdio::null())
+        .stdout(Stdio::piped())
+        .spawn()
+        .map_err(at("cargo"))?;
+    let messages = Message::parse_stream(BufReader::new(cargo.stdout.take().expect("it is piped")));
+    let mut binaries: Vec<_> = messages
+        .filter_map(|message| match message {
+            Ok(Message::CompilerArtifact(artifact)) => Some(Binary {
+                elf: artifact.executable?.into(),
+                package: artifact.package_id,
+                name: artifact.target.name,
+            }),
+            _ => None,
+        })
+        .collect();
+    if !cargo.wait().map_err(at("cargo"))?.success() {
+        return Err(Error::Build(target));
+    }
+    binaries.sort_by(|a, b| a.name.cmp(&b.name));
+    Ok(binaries)
+}

@@ -1,0 +1,44 @@
+//! Why there is no image.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// The result of building.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Why there is no image.
+#[allow(missing_docs)]
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("{}: {cause}", path.display())]
+    Io { path: PathBuf, cause: io::Error },
+    #[error("cannot read the workspace: {0}")]
+    Workspace(#[from] cargo_metadata::Error),
+    #[error("{package}: [package.metadata.morula]: {cause}")]
+    Metadata { package: String, cause: serde_json::Error },
+    #[error("the build for {0} failed")]
+    Build(crate::Target),
+    #[error("{0} must have exactly one binary")]
+    NotOneBinary(String),
+    #[error("{}: not a 64-bit little-endian ELF with something to load", .0.display())]
+    BadElf(PathBuf),
+    #[error("the kernel does not start with an arm64 Image header whose size covers it")]
+    BadImageHeader,
+    #[error("the image would hold {0} twice")]
+    Duplicate(String),
+    #[error("{0}: a path in the image has at most {max} bytes", max = sys::limits::NAME_BYTES)]
+    PathTooLong(String),
+    #[error("the image has no {0} to start with")]
+    NoInit(String),
+    #[error("the image's files take more than 4 GiB")]
+    TooLarge,
+}
+
+/// Names the file in an I/O error.
+pub(crate) fn at(path: impl AsRef<Path>) -> impl FnOnce(io::Error) -> Error {
+    move |cause| Error::Io { path: path.as_ref().into(), cause }
+}
+
+pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
+    std::fs::read(path).map_err(at(path))
+}

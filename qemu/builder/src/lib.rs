@@ -1,0 +1,25 @@
+//! Builds the kernel, the programs and the apps, and packs them into an Image.
+//!
+//! Nothing lists what an image holds. A package joins one through its `Cargo.toml`:
+//!
+//! ```toml
+//! [package.metadata.morula]
+//! kind = "program"       # each binary goes to /system/bin; "app" makes a package in /system/app
+//! image = "test"         # or "bench"; by default "system", which is in every image
+//! etc = ["init.rc"]      # files for /system/etc
+//! test-tools = ["mtools"] # Debian packages that its tests run
+//! ```
+#![forbid(unsafe_code)]
+
+mod cargo;
+mod elf;
+mod error;
+mod symbols;
+mod system;
+mod workspace;
+
+pub use cargo::Target;
+pub use error::{Error, Result};
+pub use symbols::{BuildId, SymbolStore};
+pub use system::{Program, System};
+pub use workspace::{Flavor, Workspace};

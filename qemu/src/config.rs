@@ -1,0 +1,147 @@
+//! Which machine to emulate, as QEMU's command line.
+
+use crate::{Error, Result};
+use std::path::Path;
+use std::process::Command;
+use std::time::Duration;
+
+pub(crate) const QEMU: &str = "qemu-system-aarch64";
+
+/// A machine that QEMU emulates.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Board {
+    /// The generic machine.
+    Virt,
+    /// A Raspberry Pi 3B.
+    Raspi3b,
+    /// Any other value of `-machine`. Cores and memory are QEMU's choice unless they are given.
+    Other(String),
+}
+
+/// What drives the guest's clock.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Clock {
+    /// The host's clock. Instructions are not counted.
+    Host,
+    /// A nanosecond for each instruction, and real time while idle.
+    Counted,
+    /// A tick for each instruction, and idle time skipped. Without input, a run repeats exactly.
+    Exact,
+}
+
+/// How to run QEMU.
+#[derive(Clone, Debug)]
+pub struct Config {
+    /// The machine.
+    pub board: Board,
+    /// The core's model.
+    pub cpu: String,
+    /// On virt, four by default, or one when instructions are counted.
+    pub cores: Option<u32>,
+    /// On virt, 256 by default.
+    pub memory_mib: Option<u32>,
+    /// The guest's clock.
+    pub clock: Clock,
+    /// Stop at reset, and wait for a debugger on this port of the loopback interface.
+    pub gdb_port: Option<u16>,
+    /// The kernel's command line.
+    pub kernel_arguments: Option<String>,
+    /// Passed on to QEMU.
+    pub extra: Vec<String>,
+    /// For the boot, and for each command.
+    pub timeout: Option<Duration>,
+}
+
+impl Config {
+    /// The board as it is by default.
+    pub fn new(board: Board) -> Self {
+        Self {
+            board,
+            cpu: "cortex-a53".into(),
+            cores: None,
+            memory_mib: None,
+            clock: Clock::Host,
+            gdb_port: None,
+            kernel_arguments: None,
+            extra: Vec::new(),
+            timeout: Some(Duration::from_secs(120)),
+        }
+    }
+
+    /// The machine that the Linux peer is measured on, running `commands` with no input.
+    pub fn measuring(commands: &str) -> Self {
+        Self {
+            memory_mib: Some(512),
+            clock: Clock::Exact,
+            kernel_arguments: Some(format!("{}{commands}", link::RUN_ARGUMENT)),
+            ..Self::new(Board::Virt)
+        }
+    }
+
+    /// QEMU, booting `image` with the UART on its standard input and output.
+    pub(crate) fn command(&self, image: &Path) -> Result<Command> {
+        let (machine, cores, memory_mib) = match &self.board {
+            Board::Virt => {
+                let cores = if self.clock == Clock::Host { 4 } else { 1 };
+                ("virt", self.cores.or(Some(cores)), self.memory_mib.or(Some(256)))
+            }
+            Board::Raspi3b if self.cores.is_some_and(|cores| cores != 4) => {
+                return Err(Error::FixedOnRaspi("four cores"));
+            }
+            Board::Raspi3b if self.memory_mib.is_some_and(|mib| mib != 1024) => {
+                return Err(Error::FixedOnRaspi("1024 MiB of memory"));
+            }
+            Board::Raspi3b => ("raspi3b", None, None),
+            Board::Other(machine) => (machine.as_str(), self.cores, self.memory_mib),
+        };
+        let (counter, clock): (_, &[_]) = match self.clock {
+            Clock::Host => ("", &[]),
+            Clock::Counted => ("", &["-icount", "shift=0,sleep=on"]),
+            Clock::Exact => (
+                ",cntfrq=1000000000",
+                &["-icount", "shift=0,sleep=off", "-seed", "1", "-rtc", "base=2024-01-01,clock=vm"],
+            ),
+        };
+
+        let mut qemu = Command::new(QEMU);
+        qemu.args(["-machine", machine, "-cpu", &format!("{}{counter}", self.cpu)]).args(clock);
+        qemu.args(["-nic", "none", "-display", "none", "-monitor", "none"]);
+        qemu.args(["-chardev", "stdio,id=uart,signal=off", "-serial", "chardev:uart"]);
+        qemu.arg("-kernel").arg(image);
+        let options = [
+            ("-smp", cores.map(|cores| cores.to_string())),
+            ("-m", memory_mib.map(|mib| mib.to_string())),
+            ("-append", self.kernel_arguments.clone()),
+            ("-gdb", self.gdb_port.map(|port| format!("tcp:127.0.0.1:{port}"))),
+        ];
+        for (option, value) in options {
+            qemu.args(value.iter().flat_map(|value| [option, value]));
+        }
+        qemu.args(self.gdb_port.map(|_| "-S")).args(&self.extra);
+        Ok(qemu)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn arguments(config: Config) -> String {
+        let command = config.command(Path::new("Image")).unwrap();
+        command.get_args().map(|it| format!("{} ", it.display())).collect()
+    }
+
+    #[test]
+    fn counting_takes_one_core_unless_told_otherwise() {
+        let counted = Config { clock: Clock::Counted, ..Config::new(Board::Virt) };
+        assert!(arguments(Config::new(Board::Virt)).contains("-smp 4 -m 256 "));
+        assert!(arguments(counted.clone()).contains("-smp 1 "));
+        assert!(arguments(Config { cores: Some(2), ..counted }).contains("-smp 2 "));
+    }
+
+    #[test]
+    fn the_debugger_listens_on_loopback_only() {
+        let config = Config { gdb_port: Some(1234), ..Config::new(Board::Virt) };
+        assert!(arguments(config).contains("-gdb tcp:127.0.0.1:1234 -S "));
+    }
+}
