@@ -1,0 +1,39 @@
+//! Android's standard actions and categories.
+
+/// What an intent asks for, or what a broadcast reports.
+pub mod action {
+    /// Start at an app's entry point.
+    pub const MAIN: &str = "android.intent.action.MAIN";
+    /// Show the data.
+    pub const VIEW: &str = "android.intent.action.VIEW";
+    /// Let the user change the data.
+    pub const EDIT: &str = "android.intent.action.EDIT";
+    /// Add an item to the data.
+    pub const INSERT: &str = "android.intent.action.INSERT";
+    /// Let the user choose an item, and return it.
+    pub const PICK: &str = "android.intent.action.PICK";
+    /// Deliver the extras to someone.
+    pub const SEND: &str = "android.intent.action.SEND";
+    /// The system has booted.
+    pub const BOOT_COMPLETED: &str = "android.intent.action.BOOT_COMPLETED";
+    /// The package that the data names was installed.
+    pub const PACKAGE_ADDED: &str = "android.intent.action.PACKAGE_ADDED";
+    /// The package that the data names was upgraded.
+    pub const PACKAGE_REPLACED: &str = "android.intent.action.PACKAGE_REPLACED";
+    /// The package that the data names, or a component of it, was enabled or disabled.
+    pub const PACKAGE_CHANGED: &str = "android.intent.action.PACKAGE_CHANGED";
+    /// The package that the data names was uninstalled.
+    pub const PACKAGE_REMOVED: &str = "android.intent.action.PACKAGE_REMOVED";
+}
+
+/// What kind of component an intent is for.
+pub mod category {
+    /// A filter has to list this to take part in implicit activity launches.
+    pub const DEFAULT: &str = "android.intent.category.DEFAULT";
+    /// An activity that the launcher shows.
+    pub const LAUNCHER: &str = "android.intent.category.LAUNCHER";
+    /// The home screen.
+    pub const HOME: &str = "android.intent.category.HOME";
+    /// An activity that is safe to start from a link.
+    pub const BROWSABLE: &str = "android.intent.category.BROWSABLE";
+}

@@ -1,0 +1,24 @@
+//! The types and interfaces that apps and the system share.
+//!
+//! Everything here is part of the SDK, and its encoding is part of the package format and of the
+//! system's interfaces: both may grow, and neither may change.
+
+#![no_std]
+
+extern crate alloc;
+
+mod bundle;
+mod component_name;
+mod ids;
+mod info;
+mod intent;
+mod pattern;
+mod uri;
+
+pub use bundle::{Bundle, Value};
+pub use component_name::{ComponentName, InvalidComponentName};
+pub use ids::{Pid, Uid};
+pub use info::*;
+pub use intent::{Intent, IntentFlags, action, category};
+pub use pattern::{PatternKind, PatternMatcher};
+pub use uri::Uri;
