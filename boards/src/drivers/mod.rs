@@ -1,0 +1,9 @@
+//! Device drivers, written against [`crate::io`].
+
+mod bcm2836;
+mod gic;
+pub mod gpio;
+pub mod interrupts;
+pub mod mailbox;
+pub mod pl011;
+pub mod power;
