@@ -4,6 +4,10 @@ use alloc::sync::Arc;
 use core::fmt;
 use core::str::FromStr;
 
+use binder::{Parcel, Reader};
+
+use crate::wire::{Field, parcelable};
+
 /// A package and a class in it. Clones share one string.
 ///
 /// ```
@@ -53,6 +57,20 @@ impl ComponentName {
         &self.flat
     }
 }
+
+impl Field for ComponentName {
+    fn write(&self, parcel: &mut Parcel) -> binder::Result<()> {
+        self.flat.write(parcel)
+    }
+
+    fn read(reader: &mut Reader) -> binder::Result<Self> {
+        let flat = Arc::<str>::read(reader)?;
+        let slash = flat.bytes().position(|byte| byte == b'/').ok_or(binder::Error::BadValue)?;
+        Ok(Self { flat, slash })
+    }
+}
+
+parcelable!(ComponentName);
 
 impl FromStr for ComponentName {
     type Err = InvalidComponentName;

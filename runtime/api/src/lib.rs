@@ -9,16 +9,18 @@ extern crate alloc;
 
 mod bundle;
 mod component_name;
+mod filter;
 mod ids;
 mod info;
 mod intent;
-mod pattern;
 mod uri;
+mod wire;
 
 pub use bundle::{Bundle, Value};
 pub use component_name::{ComponentName, InvalidComponentName};
+pub use filter::{IntentFilter, Match, NoMatch, PatternKind, PatternMatcher, UriMatcher};
 pub use ids::{Pid, Uid};
 pub use info::*;
 pub use intent::{Intent, IntentFlags, action, category};
-pub use pattern::{PatternKind, PatternMatcher};
 pub use uri::Uri;
+pub use wire::{MAX_LIST_ITEMS, MAX_NAME_BYTES};

@@ -6,7 +6,10 @@ use alloc::string::String;
 use alloc::sync::Arc;
 use core::fmt;
 
+use binder::{Parcel, Reader};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+
+use crate::wire::{Field, parcelable, read_text, write_text};
 
 /// What has to be escaped inside one part of a URI.
 const RESERVED: &AsciiSet = &NON_ALPHANUMERIC
@@ -39,6 +42,9 @@ struct Hierarchy<'a> {
 }
 
 impl Uri {
+    /// The longest URI that can be sent to another process.
+    pub const MAX_BYTES: usize = 64 << 10;
+
     /// Takes `text`, already percent-encoded, as a URI.
     pub fn parse(text: &str) -> Self {
         Self(text.into())
@@ -194,6 +200,18 @@ impl Uri {
         split.filter(|(_, port)| port.bytes().all(|b| b.is_ascii_digit())).or(Some((address, "")))
     }
 }
+
+impl Field for Uri {
+    fn write(&self, parcel: &mut Parcel) -> binder::Result<()> {
+        write_text(parcel, &self.0, Self::MAX_BYTES)
+    }
+
+    fn read(reader: &mut Reader) -> binder::Result<Self> {
+        read_text(reader, Self::MAX_BYTES).map(Self::parse)
+    }
+}
+
+parcelable!(Uri);
 
 impl From<&str> for Uri {
     fn from(text: &str) -> Self {

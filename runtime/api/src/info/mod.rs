@@ -3,11 +3,16 @@
 //! Each `new` gives what Android makes of an element with a name and no other attribute.
 
 mod activity;
+mod manifest;
 mod provider;
+mod wire;
 
 use alloc::sync::Arc;
 
 pub use activity::{ActivityFlags, ActivityInfo, ConfigChanges, DocumentLaunchMode, LaunchMode};
+pub use manifest::{
+    Declared, InstrumentationInfo, Manifest, PermissionInfo, Protection, is_package_name,
+};
 pub use provider::{PathPermission, ProviderInfo};
 
 use crate::{Bundle, ComponentName, Uid};

@@ -2,9 +2,9 @@
 
 mod flags;
 mod names;
+mod wire;
 
 use alloc::sync::Arc;
-use alloc::vec::Vec;
 use core::fmt;
 
 pub use flags::IntentFlags;
@@ -26,8 +26,10 @@ use crate::{Bundle, ComponentName, Uri, Value};
 /// ```
 #[derive(Clone, Default, PartialEq)]
 pub struct Intent {
+    common: Common,
+    /// Unless it is a common one.
     action: Option<Arc<str>>,
-    /// Sorted and never empty, so that equal sets compare equal.
+    /// Those that are not common. Sorted and never empty, so that equal sets compare equal.
     categories: Option<Arc<[Arc<str>]>>,
     data: Option<Uri>,
     mime_type: Option<Arc<str>>,
@@ -38,7 +40,28 @@ pub struct Intent {
     extras: Bundle,
 }
 
+bitflags::bitflags! {
+    /// The names in nearly every launch. As bits they are never allocated, copied or checked.
+    /// They travel as bits too, so the set cannot grow.
+    #[derive(Clone, Copy, Default, PartialEq)]
+    struct Common: u32 {
+        const MAIN = 1;
+        const DEFAULT = 2;
+        const HOME = 4;
+        const LAUNCHER = 8;
+    }
+}
+
+const COMMON_CATEGORIES: [(Common, &str); 3] = [
+    (Common::DEFAULT, category::DEFAULT),
+    (Common::HOME, category::HOME),
+    (Common::LAUNCHER, category::LAUNCHER),
+];
+
 impl Intent {
+    /// The most categories that can be sent to another process.
+    pub const MAX_CATEGORIES: usize = 64;
+
     /// An intent with nothing in it.
     pub fn new() -> Self {
         Self::default()
@@ -51,26 +74,31 @@ impl Intent {
 
     /// The intent that the home screen handles: `MAIN` and `HOME`.
     pub fn home() -> Self {
-        Self::new().with_action(action::MAIN).with_category(category::HOME)
+        Self { common: Common::MAIN | Common::HOME, ..Self::new() }
     }
 
     /// The intent that apps' entry points handle: `MAIN` and `LAUNCHER`.
     pub fn launcher() -> Self {
-        Self::new().with_action(action::MAIN).with_category(category::LAUNCHER)
+        Self { common: Common::MAIN | Common::LAUNCHER, ..Self::new() }
     }
 
     /// Sets the action.
     #[must_use]
     pub fn with_action(mut self, action: &str) -> Self {
-        self.action = Some(action.into());
+        let main = action == action::MAIN;
+        self.common.set(Common::MAIN, main);
+        self.action = (!main).then(|| action.into());
         self
     }
 
     /// Adds a category.
     #[must_use]
     pub fn with_category(mut self, category: &str) -> Self {
-        let mut all = self.categories.as_deref().map_or_else(Vec::new, <[_]>::to_vec);
-        if let Err(place) = all.binary_search_by(|other| (**other).cmp(category)) {
+        if let Some(&(bit, _)) = COMMON_CATEGORIES.iter().find(|(_, name)| *name == category) {
+            self.common |= bit;
+        } else if let Err(place) = self.other_categories().binary_search_by(|c| (**c).cmp(category))
+        {
+            let mut all = self.other_categories().to_vec();
             all.insert(place, category.into());
             self.categories = Some(all.into());
         }
@@ -128,12 +156,17 @@ impl Intent {
 
     /// The action.
     pub fn action(&self) -> Option<&str> {
-        self.action.as_deref()
+        if self.common.contains(Common::MAIN) { Some(action::MAIN) } else { self.action.as_deref() }
     }
 
-    /// The categories, sorted.
-    pub fn categories(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.categories.as_deref().unwrap_or(&[]).iter().map(|category| &**category)
+    /// The categories.
+    pub fn categories(&self) -> impl Iterator<Item = &str> {
+        let common = COMMON_CATEGORIES.iter().filter(|(bit, _)| self.common.contains(*bit));
+        common.map(|(_, name)| *name).chain(self.other_categories().iter().map(|name| &**name))
+    }
+
+    fn other_categories(&self) -> &[Arc<str>] {
+        self.categories.as_deref().unwrap_or(&[])
     }
 
     /// Whether `category` is among the categories.
@@ -203,7 +236,8 @@ impl Intent {
 
     /// [`filter_equals`](Self::filter_equals), had both intents named the same component.
     pub fn filter_equals_ignoring_component(&self, other: &Self) -> bool {
-        self.action == other.action
+        self.common == other.common
+            && self.action == other.action
             && self.data == other.data
             && self.mime_type == other.mime_type
             && self.identifier == other.identifier
@@ -225,8 +259,12 @@ impl fmt::Display for Intent {
 
         f.write_str("Intent {")?;
         field(f, "act", self.action())?;
-        if let Some(categories) = &self.categories {
-            write!(f, " cat=[{}]", categories.join(","))?;
+        for (index, category) in self.categories().enumerate() {
+            f.write_str(if index == 0 { " cat=[" } else { "," })?;
+            f.write_str(category)?;
+        }
+        if self.categories().next().is_some() {
+            f.write_str("]")?;
         }
         field(f, "dat", self.data())?;
         field(f, "typ", self.mime_type())?;
