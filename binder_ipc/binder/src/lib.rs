@@ -27,6 +27,7 @@ extern crate alloc;
 
 #[allow(unsafe_code)]
 pub mod abi;
+pub mod aidl;
 #[allow(unsafe_code)]
 mod call;
 #[allow(unsafe_code)]
@@ -45,6 +46,7 @@ mod reference;
 mod status;
 mod thread;
 
+pub use aidl::{Interface, Strong};
 pub use call::Reply;
 pub use death::DeathLink;
 pub use error::{Error, Result};

@@ -1,0 +1,3 @@
+package in.binder.core;
+
+parcelable Keyword { int[2] pair; }

@@ -1,0 +1,3 @@
+package test;
+
+parcelable Point cpp_header "point.h";
