@@ -43,6 +43,7 @@ mod object;
 mod parcel;
 #[allow(unsafe_code)]
 mod reference;
+mod shell;
 mod status;
 mod thread;
 
@@ -54,6 +55,7 @@ pub use memory::{Mapping, MappingMut, SharedMemory};
 pub use object::{FIRST_CALL, LAST_CALL, Object};
 pub use parcel::{Descriptor, Deserialize, Nullable, Parcel, Parcelable, Reader, Serialize};
 pub use reference::{Binder, WeakBinder};
+pub use shell::{ShellIo, ShellStreams};
 pub use status::{Exception, Status};
 pub use thread::{ClearedIdentity, calling_pid, calling_uid, clear_calling_identity, with_timeout};
 

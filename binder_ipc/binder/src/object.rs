@@ -1,6 +1,7 @@
 //! What a process offers to others, and the transactions that every object knows.
 
-use crate::{Binder, Error, Parcel, Reader, Result, calling_uid};
+use crate::shell::{self, SHELL_COMMAND};
+use crate::{Binder, Error, Parcel, Reader, Result, ShellIo, calling_uid};
 use alloc::{string::String, vec::Vec};
 use core::any::Any;
 
@@ -12,7 +13,6 @@ pub const LAST_CALL: u32 = 0x00ff_ffff;
 const PING: u32 = u32::from_be_bytes(*b"_PNG");
 const INTERFACE: u32 = u32::from_be_bytes(*b"_NTF");
 const DUMP: u32 = u32::from_be_bytes(*b"_DMP");
-const SHELL_COMMAND: u32 = u32::from_be_bytes(*b"_CMD");
 
 const FIRST_APP_UID: u32 = 10_000;
 
@@ -32,9 +32,9 @@ pub trait Object: Any + Send + Sync {
     }
 
     /// Runs a command for the shell, and returns its exit status. Apps cannot ask for this.
-    fn shell_command(&self, args: &[&str], out: &mut String) -> i32 {
+    fn shell_command(&self, args: &[&str], io: &mut ShellIo) -> i32 {
         let _ = args;
-        out.push_str("No shell command implementation.\n");
+        io.err.push_str("No shell command implementation.\n");
         255
     }
 }
@@ -75,12 +75,11 @@ fn serve_common(
         DUMP | SHELL_COMMAND => {
             let args: Vec<String> = data.read()?;
             let args: Vec<&str> = args.iter().map(String::as_str).collect();
-            let mut out = String::new();
-            if code == DUMP {
-                object.dump(&args, &mut out);
-            } else {
-                reply.write_i32(object.shell_command(&args, &mut out));
+            if code == SHELL_COMMAND {
+                return shell::serve(object, &args, data, reply);
             }
+            let mut out = String::new();
+            object.dump(&args, &mut out);
             reply.write_str8(&out);
             Ok(())
         }
@@ -102,12 +101,5 @@ impl Binder {
     /// Asks for [`Object::dump`].
     pub fn dump(&self, args: &[&str]) -> Result<String> {
         Ok(self.transact(DUMP, &Parcel::of(args)?)?.reader().read_str8()?.into())
-    }
-
-    /// Asks for [`Object::shell_command`], and returns its status and what it printed.
-    pub fn shell_command(&self, args: &[&str]) -> Result<(i32, String)> {
-        let reply = self.transact(SHELL_COMMAND, &Parcel::of(args)?)?;
-        let mut reply = reply.reader();
-        Ok((reply.read_i32()?, reply.read_str8()?.into()))
     }
 }
