@@ -7,6 +7,7 @@
 
 extern crate alloc;
 
+mod activity;
 mod bundle;
 mod component_name;
 mod filter;
@@ -16,6 +17,7 @@ mod intent;
 mod uri;
 mod wire;
 
+pub use activity::*;
 pub use bundle::{Bundle, Value};
 pub use component_name::{ComponentName, InvalidComponentName};
 pub use filter::{IntentFilter, Match, NoMatch, PatternKind, PatternMatcher, UriMatcher};

@@ -71,6 +71,15 @@ impl Bundle {
         }
     }
 
+    /// The bytes that its entries take up in a parcel. One from another process is not decoded.
+    pub fn size(&self) -> usize {
+        match &self.0 {
+            Contents::Empty => 0,
+            Contents::Built(_) => Parcel::of(self).map_or(Self::MAX_BYTES, |parcel| parcel.size()),
+            Contents::Received(received) => received.entries.size(),
+        }
+    }
+
     /// How many keys it has.
     pub fn len(&self) -> usize {
         self.map().map_or(0, Map::len)
