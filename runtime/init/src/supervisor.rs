@@ -7,9 +7,9 @@ use core::time::Duration;
 use sys::{Power, Uid, log::Level};
 
 /// Read first.
-const MAIN_SCRIPT: &str = "/system/etc/init.rc";
+const MAIN_SCRIPT: &str = "/system/etc/init/hw/init.rc";
 /// Read after it: a script for each daemon that brings its own.
-const SCRIPT_DIRECTORY: &str = "/system/etc";
+const SCRIPT_DIRECTORY: &str = "/system/etc/init";
 
 /// Why a command, or a request to set a property, failed.
 #[allow(missing_docs)]

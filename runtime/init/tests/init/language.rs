@@ -47,7 +47,7 @@ fn imports_follow_their_file_and_a_cycle_ends() {
             ("/nested.rc", &says("nested", "service s /t\n override\non init\n start s")),
             ("/d/1.rc", &says("1", "")),
             ("/d/2.rc", &says("2", "")),
-            ("/system/etc/z.rc", &says("z", "")),
+            ("/system/etc/init/z.rc", &says("z", "")),
         ],
         "quiet androidboot.board=pi",
     );
@@ -68,7 +68,7 @@ fn accepts_androids_own_scripts_and_warns_once_a_keyword() {
         for (place, mistake) in parse(&text).mistakes {
             assert!(matches!(mistake, Mistake::NoMeaning(_)), "{name:?} {place}: {mistake}");
         }
-        let path = format!("/system/etc/{}", name.display());
+        let path = format!("/system/etc/init/{}", name.display());
         files.push((if name == "init.rc" { MAIN.into() } else { path }, text));
     }
     let files: Vec<_> = files.iter().map(|(path, text)| (&path[..], &text[..])).collect();

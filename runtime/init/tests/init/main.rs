@@ -8,7 +8,7 @@ use init::{Init, Machine, properties::Properties};
 use std::{collections::BTreeMap, fmt, time::Duration};
 use sys::{ExitStatus, Pid, Power, Uid, log::Level};
 
-const MAIN: &str = "/system/etc/init.rc";
+const MAIN: &str = "/system/etc/init/hw/init.rc";
 
 #[derive(Default)]
 struct Notes {
