@@ -7,6 +7,8 @@
 
 extern crate alloc;
 
+#[doc(hidden)]
+pub mod abi;
 mod activity;
 mod bundle;
 mod component_name;
@@ -14,6 +16,7 @@ mod filter;
 mod ids;
 mod info;
 mod intent;
+mod process;
 mod uri;
 mod wire;
 
@@ -24,5 +27,15 @@ pub use filter::{IntentFilter, Match, NoMatch, PatternKind, PatternMatcher, UriM
 pub use ids::{Pid, Uid};
 pub use info::*;
 pub use intent::{Intent, IntentFlags, action, category};
+pub use process::{Attachment, Binding, Stamp};
 pub use uri::Uri;
 pub use wire::{MAX_LIST_ITEMS, MAX_NAME_BYTES};
+
+/// The system's interfaces, generated from `aidl/`. A method keeps its code for good.
+pub mod interfaces {
+    pub use generated::morula::*;
+
+    mod generated {
+        include!(concat!(env!("OUT_DIR"), "/aidl.rs"));
+    }
+}

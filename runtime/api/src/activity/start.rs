@@ -7,7 +7,6 @@ use crate::{ComponentName, Intent};
 
 /// The arguments of `startActivity`.
 #[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
 pub struct StartRequest {
     /// What to start.
     pub intent: Intent,
@@ -104,6 +103,9 @@ pub enum StartError {
     /// The system already keeps as many bytes of intents and saved state for the app as it will.
     #[error("the intents and saved state kept for the app of {0} are too large")]
     TooLarge(ComponentName),
+    /// The request did not reach the system, as when its extras are too large.
+    #[error("the request could not be sent: {0}")]
+    NotSent(binder::Error),
     /// An activity monitor blocked the start, or the system refused for a reason newer than this SDK.
     #[error("the start was aborted")]
     Aborted,

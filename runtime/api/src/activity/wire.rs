@@ -2,7 +2,7 @@
 
 use alloc::sync::Arc;
 
-use binder::{Error, Parcel, Parcelable, Reader, Result};
+use binder::{Error, Parcel, Parcelable, Reader, Result, abi::Outcome};
 
 use super::*;
 use crate::ActivityInfo;
@@ -87,6 +87,7 @@ tagged!(StartError, unknown: Ok(Self::Aborted),
     7 => TooManyActivities(activity),
     8 => TooMuchPending(activity),
     9 => TooLarge(activity),
+    10 => NotSent(error),
 );
 tagged!(LaunchKind, unknown: Err(Error::BadValue),
     0 => Cold,
@@ -109,6 +110,17 @@ macro_rules! newtypes {
 }
 
 newtypes!(ActivityToken, ResultCode, TaskId);
+
+impl Field for Error {
+    fn write(&self, parcel: &mut Parcel) -> Result<()> {
+        parcel.write(&self.code())
+    }
+
+    fn read(reader: &mut Reader) -> Result<Self> {
+        let outcome = Outcome { code: reader.read()?, ..Outcome::OK };
+        outcome.into_result().err().ok_or(Error::BadValue)
+    }
+}
 
 impl Field for Arc<ActivityInfo> {
     fn write(&self, parcel: &mut Parcel) -> Result<()> {

@@ -1,0 +1,25 @@
+//! Compiles the system's interfaces.
+
+/// Types of this crate that the interfaces name, each as `morula.TYPE`.
+const TYPES: &[&str] = &[
+    "ActivityToken",
+    "Attachment",
+    "Binding",
+    "ClientTransaction",
+    "ComponentName",
+    "Configuration",
+    "FinishScope",
+    "Intent",
+    "RecentTask",
+    "Report",
+    "Stamp",
+    "StartRequest",
+    "StartResult",
+];
+
+fn main() {
+    let compiler = TYPES.iter().fold(morula_aidl::Compiler::new(), |compiler, name| {
+        compiler.map(format!("morula.{name}"), format!("crate::{name}"))
+    });
+    compiler.input("aidl").build();
+}

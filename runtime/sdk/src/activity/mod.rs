@@ -1,0 +1,141 @@
+//! Activities: the screens of an app.
+
+mod context;
+mod handle;
+
+pub use context::ActivityContext;
+pub use handle::ActivityHandle;
+
+use crate::classes::{Class, Instance};
+use crate::{ActivityResult, Bundle, Configuration, Intent};
+use alloc::boxed::Box;
+use binder::{Parcel, Reader};
+use morula_api::ActivityToken;
+use morula_api::abi::{Answer, Callback, Sink};
+
+/// What an `<activity>` names. The callbacks are Android's, and come in Android's order.
+///
+/// The value is made in [`on_create`](Self::on_create) and dropped after
+/// [`on_destroy`](Self::on_destroy). Once it has stopped, its process may be killed without a word:
+/// a later instance then gets what [`on_save_instance_state`](Self::on_save_instance_state) saved.
+#[allow(unused_variables)]
+pub trait Activity: Sized + 'static {
+    /// Makes an instance. There is `saved` state if it takes the place of an earlier one.
+    fn on_create(cx: &mut ActivityContext, saved: Option<&Bundle>) -> Self;
+
+    /// It is about to start again after a stop.
+    fn on_restart(&mut self, cx: &mut ActivityContext) {}
+
+    /// It becomes visible.
+    fn on_start(&mut self, cx: &mut ActivityContext) {}
+
+    /// Follows the first start, if there is saved state.
+    fn on_restore_instance_state(&mut self, cx: &mut ActivityContext, saved: &Bundle) {}
+
+    /// Ends the first start.
+    fn on_post_create(&mut self, cx: &mut ActivityContext, saved: Option<&Bundle>) {}
+
+    /// It comes to the front.
+    fn on_resume(&mut self, cx: &mut ActivityContext) {}
+
+    /// It gains the focus, after a resume, or loses it, before a pause.
+    fn on_top_resumed_activity_changed(&mut self, cx: &mut ActivityContext, is_top: bool) {}
+
+    /// The user has chosen to leave it. A pause follows.
+    fn on_user_leave_hint(&mut self, cx: &mut ActivityContext) {}
+
+    /// It leaves the front. The next activity waits for this to return, for up to half a second.
+    fn on_pause(&mut self, cx: &mut ActivityContext) {}
+
+    /// It is hidden.
+    fn on_stop(&mut self, cx: &mut ActivityContext) {}
+
+    /// Follows a stop, unless it is finishing.
+    fn on_save_instance_state(&self, cx: &ActivityContext, state: &mut Bundle) {}
+
+    /// It has finished, or a new instance is about to take its place.
+    fn on_destroy(&mut self, cx: &mut ActivityContext) {}
+
+    /// A launch chose this instance rather than make another. A resume follows.
+    fn on_new_intent(&mut self, cx: &mut ActivityContext, intent: Intent) {}
+
+    /// An activity that it started for a result has finished. A resume follows.
+    fn on_activity_result(&mut self, cx: &mut ActivityContext, result: ActivityResult) {}
+
+    /// The configuration has changed, in ways that its `android:configChanges` all covers.
+    fn on_configuration_changed(&mut self, cx: &mut ActivityContext, new: &Configuration) {}
+
+    /// The user pressed Back.
+    fn on_back_pressed(&mut self, cx: &mut ActivityContext) {
+        cx.go_back();
+    }
+}
+
+struct Hosted<A> {
+    activity: A,
+    cx: ActivityContext,
+}
+
+/// The entry of [`app!`](crate::app) for an activity.
+pub const fn class<A: Activity>(name: &'static str) -> Class {
+    Class {
+        name,
+        creator: Callback::ACTIVITY_CREATE,
+        create: |id, name, args| {
+            let mut cx = ActivityContext::new(ActivityToken(id.0), name, args.read()?);
+            let activity = A::on_create(&mut cx, args.read::<Option<Bundle>>()?.as_ref());
+            Ok(Box::new(Hosted { activity, cx }))
+        },
+    }
+}
+
+impl<A: Activity> Instance for Hosted<A> {
+    fn call(
+        &mut self,
+        callback: Callback,
+        args: &mut Reader,
+        result: Sink,
+    ) -> binder::Result<Answer> {
+        let Self { activity, cx } = self;
+        match callback {
+            Callback::ACTIVITY_CREATE | Callback::ACTIVITY_IS_FINISHING => {}
+            Callback::ACTIVITY_MARK_FINISHING => cx.finishing = true,
+            Callback::ACTIVITY_RESTART => activity.on_restart(cx),
+            Callback::ACTIVITY_START => activity.on_start(cx),
+            Callback::ACTIVITY_RESTORE_INSTANCE_STATE => {
+                activity.on_restore_instance_state(cx, &args.read()?);
+            }
+            Callback::ACTIVITY_POST_CREATE => {
+                activity.on_post_create(cx, args.read::<Option<Bundle>>()?.as_ref());
+            }
+            Callback::ACTIVITY_RESUME => activity.on_resume(cx),
+            Callback::ACTIVITY_TOP_RESUMED_CHANGED => {
+                activity.on_top_resumed_activity_changed(cx, args.read()?);
+            }
+            Callback::ACTIVITY_USER_LEAVE_HINT => activity.on_user_leave_hint(cx),
+            Callback::ACTIVITY_PAUSE => activity.on_pause(cx),
+            Callback::ACTIVITY_STOP => activity.on_stop(cx),
+            Callback::ACTIVITY_SAVE_INSTANCE_STATE => {
+                let mut state = Bundle::new();
+                activity.on_save_instance_state(cx, &mut state);
+                if !state.is_empty() {
+                    result.put(&Parcel::of(&state)?);
+                }
+            }
+            Callback::ACTIVITY_NEW_INTENT => activity.on_new_intent(cx, args.read()?),
+            Callback::ACTIVITY_RESULT => activity.on_activity_result(cx, args.read()?),
+            Callback::ACTIVITY_CONFIGURATION_CHANGED => {
+                activity.on_configuration_changed(cx, &args.read()?);
+            }
+            Callback::ACTIVITY_BACK_PRESSED => activity.on_back_pressed(cx),
+            Callback::ACTIVITY_DESTROY => {
+                activity.on_destroy(cx);
+                if !cx.finishing {
+                    result.put(&Parcel::of(cx.intent())?);
+                }
+            }
+            _ => return Ok(Answer::UNKNOWN),
+        }
+        Ok(if cx.finishing { Answer::FINISHING } else { Answer::DONE })
+    }
+}

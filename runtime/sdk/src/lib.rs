@@ -1,0 +1,84 @@
+//! All that an app for Morula uses.
+//!
+//! An app is a `no_std`, `no_main` binary with an `AndroidManifest.xml`. It implements a trait for
+//! each component that the manifest declares, and lists them in [`app!`]:
+//!
+//! ```
+//! use morula_sdk::prelude::*;
+//!
+//! struct Main {
+//!     visits: i32,
+//! }
+//!
+//! impl Activity for Main {
+//!     fn on_create(_: &mut ActivityContext, saved: Option<&Bundle>) -> Self {
+//!         Self { visits: saved.and_then(|state| state.get_int("visits")).unwrap_or(0) }
+//!     }
+//!
+//!     fn on_resume(&mut self, _: &mut ActivityContext) {
+//!         self.visits += 1;
+//!         log::info!("visit {}", self.visits);
+//!     }
+//!
+//!     fn on_save_instance_state(&self, _: &ActivityContext, state: &mut Bundle) {
+//!         state.put("visits", self.visits);
+//!     }
+//! }
+//!
+//! morula_sdk::app! { activity ".Main" => Main }
+//! ```
+//!
+//! Callbacks run on the main thread, one at a time. The SDK supplies the allocator, the panic
+//! handler and the logger. A panic ends the process.
+#![no_std]
+
+extern crate alloc;
+
+mod activity;
+mod application;
+#[allow(unsafe_code)]
+mod classes;
+mod context;
+#[allow(unsafe_code)]
+mod host;
+mod logger;
+#[allow(unsafe_code)]
+mod looper;
+#[allow(unsafe_code)]
+pub mod sync;
+pub mod thread;
+pub mod time;
+
+pub use activity::{Activity, ActivityContext, ActivityHandle};
+pub use application::Application;
+pub use context::Context;
+pub use looper::{Handler, Looper, Posted};
+pub use morula_api::{
+    ActivityFlags, ActivityInfo, ActivityResult, ApplicationInfo, Bundle, ComponentInfo,
+    ComponentName, ConfigChanges, Configuration, DocumentLaunchMode, Intent, IntentFilter,
+    IntentFlags, InvalidComponentName, LaunchMode, Orientation, PatternKind, PatternMatcher,
+    RecentTask, ResultCode, StartError, StartOutcome, TaskId, Uid, Uri, UriMatcher, Value, action,
+    category,
+};
+pub use {binder, log};
+
+/// What nearly every app uses.
+pub mod prelude {
+    pub use crate::{Activity, ActivityContext, Application, Context, Handler, log};
+    pub use crate::{ActivityResult, Bundle, ComponentName, Intent, IntentFlags, ResultCode, Uri};
+    pub use alloc::{borrow::ToOwned, boxed::Box, format, string::String, string::ToString};
+    pub use alloc::{vec, vec::Vec};
+}
+
+/// For [`app!`].
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::classes::{Class, bytes, start};
+    pub use morula_api::abi::{App, Host};
+
+    /// A function for each kind of class, under the manifest's name for it.
+    pub mod kinds {
+        pub use crate::activity::class as activity;
+        pub use crate::application::class as application;
+    }
+}
