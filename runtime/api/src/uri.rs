@@ -43,7 +43,7 @@ struct Hierarchy<'a> {
 
 impl Uri {
     /// The longest URI that can be sent to another process.
-    pub const MAX_BYTES: usize = 64 << 10;
+    pub const MAX_BYTES: usize = 8 << 10;
 
     /// Takes `text`, already percent-encoded, as a URI.
     pub fn parse(text: &str) -> Self {

@@ -8,7 +8,7 @@ use alloc::sync::Arc;
 use core::fmt;
 
 pub use flags::IntentFlags;
-pub use names::{action, category};
+pub use names::{action, category, extra};
 
 use crate::{Bundle, ComponentName, Uri, Value};
 

@@ -1,4 +1,4 @@
-//! Android's standard actions and categories.
+//! Android's standard actions, categories and extras.
 
 /// What an intent asks for, or what a broadcast reports.
 pub mod action {
@@ -24,6 +24,10 @@ pub mod action {
     pub const PACKAGE_CHANGED: &str = "android.intent.action.PACKAGE_CHANGED";
     /// The package that the data names was uninstalled.
     pub const PACKAGE_REMOVED: &str = "android.intent.action.PACKAGE_REMOVED";
+    /// The data of the package that the data names was erased.
+    pub const PACKAGE_DATA_CLEARED: &str = "android.intent.action.PACKAGE_DATA_CLEARED";
+    /// The package that receives this was upgraded.
+    pub const MY_PACKAGE_REPLACED: &str = "android.intent.action.MY_PACKAGE_REPLACED";
 }
 
 /// What kind of component an intent is for.
@@ -36,4 +40,14 @@ pub mod category {
     pub const HOME: &str = "android.intent.category.HOME";
     /// An activity that is safe to start from a link.
     pub const BROWSABLE: &str = "android.intent.category.BROWSABLE";
+}
+
+/// The keys of standard extras.
+pub mod extra {
+    /// The text that is sent.
+    pub const TEXT: &str = "android.intent.extra.TEXT";
+    /// The uid of the package that a broadcast is about, as an int.
+    pub const UID: &str = "android.intent.extra.UID";
+    /// True if a package was removed or added as part of an upgrade.
+    pub const REPLACING: &str = "android.intent.extra.REPLACING";
 }
