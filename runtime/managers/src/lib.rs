@@ -6,4 +6,5 @@
 
 extern crate alloc;
 
+pub mod intent_args;
 pub mod packages;
