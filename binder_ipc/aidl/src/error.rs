@@ -88,8 +88,6 @@ pub enum Cause {
     MapKey,
     #[error("`ParcelableHolder` can only be the type of a parcelable's field")]
     Holder,
-    #[error("an array of arrays needs a size for each dimension, as in `int[2][3]`")]
-    Dimensions,
     #[error("an array's size must be from 1 to {limit}, not {size}")]
     ArraySize { size: i64, limit: usize },
     #[error("an enum is backed by \"byte\", \"int\" or \"long\"")]

@@ -1,5 +1,6 @@
 //! One module for each command: its `Args`, whose documentation is its help, and its `run`.
 
+mod aidl;
 mod console;
 mod run;
 mod test;
@@ -11,6 +12,7 @@ pub enum Command {
     Run(run::Args),
     Test(test::Args),
     Console(console::Args),
+    Aidl(aidl::Args),
 }
 
 impl Command {
@@ -19,6 +21,7 @@ impl Command {
             Self::Run(args) => run::run(args),
             Self::Test(args) => test::run(args),
             Self::Console(args) => console::run(args),
+            Self::Aidl(args) => aidl::run(args),
         }
     }
 }

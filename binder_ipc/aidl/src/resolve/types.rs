@@ -87,12 +87,9 @@ impl Resolver<'_> {
         element: Type,
         written: &syntax::Type,
     ) -> Result<Type> {
-        if let [None] = written.dimensions[..] {
-            return Ok(Type::Array(Box::new(element)));
-        }
         let mut limit = MAX_FIXED_ELEMENTS;
         written.dimensions.iter().rev().try_fold(element, |element, size| {
-            let size = size.as_ref().ok_or(written.name.at.fault(Cause::Dimensions))?;
+            let Some(size) = size else { return Ok(Type::Array(Box::new(element))) };
             let size = self.array_size(scope, size, limit)?;
             limit /= size;
             Ok(Type::FixedArray(Box::new(element), size))

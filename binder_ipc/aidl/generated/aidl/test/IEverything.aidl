@@ -17,6 +17,7 @@ interface IEverything {
     Color[] colors(in Color[] colors, inout int[2][2] square, out String[2] pair);
     void binders(IBinder token, out IBinder[] copies, out Point point, Uri uri);
     @nullable IListener tell(IListener listener, String what);
+    int[][] ragged(in byte[][] rows, out int[][2] pairs);
     Shape.Tag[] tags(in List<Shape> shapes);
     Generic generic(in Generic value);
     Map untyped(in List list, inout Map<String, Point> points);
