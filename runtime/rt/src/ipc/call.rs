@@ -1,0 +1,78 @@
+//! Making a call.
+
+use super::{NO_TIMEOUT, counting, failure, large, loan, outgoing, serve};
+use crate::{thread, time};
+use binder::Result;
+use binder::abi::{Message, Outcome};
+use core::time::Duration;
+use sys::binder::{Event, Outgoing};
+use sys::{Handle, Instant};
+
+/// # Safety
+/// As for [`binder::abi::Transport::transact`].
+pub(super) unsafe extern "C" fn transact(
+    handle: u32,
+    request: &Message,
+    reply: &mut Message,
+) -> Outcome {
+    let state = thread::state();
+    // SAFETY: the caller keeps the request valid, and a spent buffer has no reader.
+    unsafe {
+        let parcel = outgoing(request);
+        if !large::is_plain(parcel) || state.context.get().timeout != NO_TIMEOUT {
+            return transact_any(Handle(handle), request, reply).into();
+        }
+        match sys::call(Handle(handle), parcel, state.spent.take(), Instant::NEVER) {
+            Event::Reply { parcel, releases: false } if !large::is_envelope(parcel) => {
+                *reply = loan::of_buffer(parcel);
+                Outcome::OK
+            }
+            Event::Sent => Outcome::OK,
+            event => await_reply(event, reply).into(),
+        }
+    }
+}
+
+/// The general case: with objects, a large parcel or a deadline.
+#[inline(never)]
+unsafe fn transact_any(target: Handle, request: &Message, reply: &mut Message) -> Result<()> {
+    let state = thread::state();
+    let deadline = match state.context.get().timeout {
+        NO_TIMEOUT => Instant::NEVER,
+        timeout => time::after(Duration::from_nanos(timeout)),
+    };
+    // SAFETY: the caller keeps the request valid, and a spent buffer has no reader.
+    unsafe {
+        let call = |parcel: Outgoing| sys::call(target, parcel, state.spent.take(), deadline);
+        let parcel = outgoing(request);
+        let event = match large::fits(parcel) {
+            true => counting(parcel, call),
+            false => counting(large::Envelope::seal(parcel)?.outgoing(), call),
+        };
+        await_reply(event, reply)
+    }
+}
+
+/// Serves nested calls until this thread's own is over.
+///
+/// # Safety
+/// `event` must be what that call returned.
+#[inline(never)]
+unsafe fn await_reply(mut event: Event, reply: &mut Message) -> Result<()> {
+    loop {
+        match event {
+            Event::Reply { parcel, releases } => {
+                if releases {
+                    serve::take_releases();
+                }
+                // SAFETY: the kernel has just delivered it.
+                *reply = unsafe { loan::open(parcel) }?;
+                return Ok(());
+            }
+            Event::Sent => return Ok(()),
+            Event::Refused(cause) | Event::Failed(cause) => return Err(failure(cause)),
+            // SAFETY: as above.
+            work => event = unsafe { serve::work_and_wait(work) },
+        }
+    }
+}

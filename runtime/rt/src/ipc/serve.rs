@@ -1,0 +1,184 @@
+//! Serving calls, releases and death notices.
+
+use super::{Context, NO_TIMEOUT, counting, error, from_cookie, large, loan, outgoing};
+use crate::thread;
+use binder::abi::{FAILURE, Identity, Message, Node, Notice, ONEWAY, Outcome, Responder};
+use binder::{Error, Result};
+use core::ptr::NonNull;
+use sys::Instant;
+use sys::binder::{Buffer, Event, Incoming, Outgoing};
+
+/// Lets up to `max` threads serve this process's objects. Each starts when it is first needed.
+pub fn start_pool(max: u32) -> Result<()> {
+    unsafe extern "C" fn entry(_: usize) -> ! {
+        thread::run(|| join_pool())
+    }
+    // SAFETY: `entry` needs nothing but a stack.
+    unsafe { sys::pool_configure(entry, max) }.map_err(error)
+}
+
+/// Serves on this thread for ever.
+pub fn join_pool() -> ! {
+    let mut event = wait(None);
+    loop {
+        // SAFETY: the kernel has just returned it.
+        event = unsafe { work(event, Instant::NEVER) };
+    }
+}
+
+/// Serves one call, release or death notice on this thread, or returns false at `deadline`.
+pub fn serve_one(deadline: Instant) -> bool {
+    // SAFETY: a spent buffer has no reader, and the event is straight from the kernel.
+    unsafe {
+        match sys::receive(None, thread::state().spent.take(), deadline) {
+            Event::Failed(_) => return false,
+            event => _ = work(event, Instant::PAST),
+        }
+    }
+    true
+}
+
+/// Does what `event` asks, and waits for the next.
+///
+/// # Safety
+/// The kernel must have just returned the event to this thread.
+#[inline(never)]
+pub(super) unsafe fn work_and_wait(event: Event) -> Event {
+    // SAFETY: passed on to the caller.
+    unsafe { work(event, Instant::NEVER) }
+}
+
+/// Does what `event` asks. Then it waits for the next, unless `until` is [`Instant::PAST`].
+///
+/// # Safety
+/// As for [`work_and_wait`].
+#[inline(always)]
+unsafe fn work(event: Event, until: Instant) -> Event {
+    // SAFETY: the kernel keeps a node that is called, owes the counts, and gives a notice once.
+    let free = unsafe {
+        match event {
+            Event::Call { cookie, parcel, pid, uid } => {
+                let caller = Identity { pid: pid.0, uid: uid.0 };
+                match serve(from_cookie(cookie), parcel, caller, until) {
+                    Served::Waited(next) => return next,
+                    Served::Done(free) => free,
+                }
+            }
+            Event::Released { cookie, count } => {
+                Node::release(from_cookie(cookie), count as usize);
+                None
+            }
+            Event::Died { cookie } => {
+                let notice = from_cookie::<Notice>(cookie);
+                (notice.as_ref().finish)(notice, true);
+                None
+            }
+            _ => None,
+        }
+    };
+    if until != Instant::PAST {
+        return wait(free);
+    }
+    if let Some(buffer) = free {
+        // SAFETY: the call has been served.
+        let _ = unsafe { sys::free_buffer(buffer) };
+    }
+    Event::Sent
+}
+
+#[inline(always)]
+fn wait(served: Option<Buffer>) -> Event {
+    // SAFETY: the call that the buffer held is over.
+    unsafe { sys::receive(None, served, Instant::NEVER) }
+}
+
+/// Drops the objects that nobody holds any more, in a process with no pool to do it.
+pub(super) fn take_releases() {
+    while let Some((cookie, count)) = sys::node_take_released() {
+        // SAFETY: the kernel owes these counts.
+        unsafe { Node::release(from_cookie(cookie), count as usize) };
+    }
+}
+
+enum Served {
+    /// The reply went out in the same trap that waited for this.
+    Waited(Event),
+    /// The thread has yet to wait, and to free this.
+    Done(Option<Buffer>),
+}
+
+/// A call that is being served.
+#[repr(C)]
+struct Exchange<'a> {
+    responder: Responder,
+    request: &'a Message,
+    until: Instant,
+    served: Served,
+}
+
+#[inline(always)]
+unsafe fn serve(node: NonNull<Node>, parcel: Incoming, caller: Identity, until: Instant) -> Served {
+    let oneway = parcel.flags & ONEWAY != 0;
+    // SAFETY: the caller has just been given the parcel.
+    let request = match unsafe { loan::open(parcel) } {
+        Ok(request) => request,
+        Err(_) if oneway => return Served::Done(None),
+        Err(cause) => return refuse(cause, None),
+    };
+    let responder = Responder { answer: if oneway { ignore } else { answer } };
+    let mut exchange = Exchange { responder, request: &request, until, served: Served::Done(None) };
+    let context = &thread::state().context;
+    let outer = context.replace(Context { caller, timeout: NO_TIMEOUT });
+    // SAFETY: the request's buffer keeps the node, and the responder heads an `Exchange`.
+    unsafe { (node.as_ref().class.transact)(node, &request, NonNull::from(&mut exchange).cast()) };
+    context.set(outer);
+    // SAFETY: the object has returned, and `ignore` has left the loan as it was.
+    if oneway { Served::Done(unsafe { loan::close(&request) }) } else { exchange.served }
+}
+
+unsafe extern "C" fn ignore(_: NonNull<Responder>, _: &Message) {}
+
+unsafe extern "C" fn answer(this: NonNull<Responder>, reply: &Message) {
+    // SAFETY: only an `Exchange` has this function. The reply is valid, and the request is over.
+    unsafe {
+        let this = this.cast::<Exchange>().as_mut();
+        let parcel = outgoing(reply);
+        if !large::is_plain(parcel) {
+            this.served = answer_any(reply, this.request);
+            return;
+        }
+        this.served = match sys::receive(Some(parcel), loan::close(this.request), this.until) {
+            Event::Refused(_) => Served::Done(None),
+            event => Served::Waited(event),
+        };
+    }
+}
+
+/// Replies without waiting for more work, so that what the reply holds can be dropped first.
+#[inline(never)]
+unsafe fn answer_any(reply: &Message, request: &Message) -> Served {
+    // SAFETY: as in `answer`.
+    unsafe {
+        let (parcel, free) = (outgoing(reply), loan::close(request));
+        let send = |parcel: Outgoing| sys::receive(Some(parcel), free, Instant::PAST);
+        if large::fits(parcel) {
+            counting(parcel, send);
+            return Served::Done(None);
+        }
+        match large::Envelope::seal(parcel) {
+            Ok(envelope) => counting(envelope.outgoing(), send),
+            Err(cause) => return refuse(cause, free),
+        };
+    }
+    Served::Done(None)
+}
+
+/// Fails the call that this thread serves.
+#[cold]
+fn refuse(cause: Error, free: Option<Buffer>) -> Served {
+    let words: [u32; 3] = bytemuck::cast(Outcome::from(Err(cause)));
+    let reply = Outgoing { code: 0, flags: FAILURE, data: &words, objects: &[] };
+    // SAFETY: the call that the buffer held is over.
+    unsafe { sys::receive(Some(reply), free, Instant::PAST) };
+    Served::Done(None)
+}
