@@ -6,7 +6,7 @@ mod loan;
 mod serve;
 mod table;
 
-pub use serve::{join_pool, serve_one, start_pool};
+pub use serve::{has_pool, join_pool, serve_one, start_pool};
 pub use table::TRANSPORT;
 
 use binder::abi::{FlatObject, Identity, Message, Node, Notice};
@@ -54,6 +54,7 @@ impl ThreadState {
     pub(crate) fn forget_parent(&self) {
         self.context.take();
         self.spent.take();
+        serve::HAS_POOL.store(false, Ordering::Relaxed);
     }
 }
 

@@ -5,8 +5,11 @@ use crate::thread;
 use binder::abi::{FAILURE, Identity, Message, Node, Notice, ONEWAY, Outcome, Responder};
 use binder::{Error, Result};
 use core::ptr::NonNull;
+use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use sys::Instant;
 use sys::binder::{Buffer, Event, Incoming, Outgoing};
+
+pub(super) static HAS_POOL: AtomicBool = AtomicBool::new(false);
 
 /// Lets up to `max` threads serve this process's objects. Each starts when it is first needed.
 pub fn start_pool(max: u32) -> Result<()> {
@@ -14,7 +17,14 @@ pub fn start_pool(max: u32) -> Result<()> {
         thread::run(|| join_pool())
     }
     // SAFETY: `entry` needs nothing but a stack.
-    unsafe { sys::pool_configure(entry, max) }.map_err(error)
+    unsafe { sys::pool_configure(entry, max) }.map_err(error)?;
+    HAS_POOL.store(max != 0, Relaxed);
+    Ok(())
+}
+
+/// Whether calls to this process are served while its own threads do something else.
+pub fn has_pool() -> bool {
+    HAS_POOL.load(Relaxed)
 }
 
 /// Serves on this thread for ever.

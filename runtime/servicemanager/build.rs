@@ -1,0 +1,5 @@
+//! Compiles servicemanager's interfaces.
+
+fn main() {
+    morula_aidl::Compiler::new().input("aidl").build();
+}
