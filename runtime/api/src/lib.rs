@@ -18,6 +18,7 @@ mod info;
 mod intent;
 pub mod permission;
 mod process;
+mod trim;
 mod uri;
 mod wire;
 
@@ -29,6 +30,7 @@ pub use ids::{Pid, Uid};
 pub use info::*;
 pub use intent::{Intent, IntentFlags, action, category, extra};
 pub use process::{Attachment, Binding, Stamp};
+pub use trim::TrimLevel;
 pub use uri::Uri;
 pub use wire::{MAX_LIST_ITEMS, MAX_NAME_BYTES};
 

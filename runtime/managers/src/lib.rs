@@ -6,5 +6,16 @@
 
 extern crate alloc;
 
+pub mod activities;
+mod by_uid;
+mod effects;
 pub mod intent_args;
+mod managers;
 pub mod packages;
+pub mod processes;
+mod system;
+mod timers;
+
+pub use effects::Effect;
+pub use managers::Managers;
+pub use system::Caller;

@@ -229,6 +229,14 @@ impl Intent {
         &mut self.extras
     }
 
+    /// About how many bytes its text and extras take up.
+    pub fn size(&self) -> usize {
+        let names = [&self.action, &self.mime_type, &self.identifier, &self.package];
+        let names = names.into_iter().flatten().chain(self.other_categories());
+        let data = self.data.as_ref().map_or(0, |uri| uri.as_str().len());
+        names.map(|name| name.len()).sum::<usize>() + data + self.extras.size()
+    }
+
     /// Whether the two intents are the same apart from flags and extras.
     pub fn filter_equals(&self, other: &Self) -> bool {
         self.component == other.component && self.filter_equals_ignoring_component(other)

@@ -1,0 +1,153 @@
+//! How activities leave the history, and the results that they leave behind.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use morula_api::{
+    ActivityResult, ActivityToken, Callback, FinishScope, Intent, IntentFlags, ResultCode, category,
+};
+
+use super::record::{ActivityId, ResultRequest};
+use super::start::is_main_intent;
+use super::task::{Fate, same_affinity};
+use super::{ActivityManager, BadToken, State};
+use crate::Caller;
+
+impl ActivityManager<'_> {
+    /// Finishes one of the caller's activities, with a result for whoever waits for one. A result
+    /// that is too large to keep is cancelled.
+    pub fn finish(
+        &mut self,
+        caller: Caller,
+        token: ActivityToken,
+        code: ResultCode,
+        data: Option<Intent>,
+        scope: FinishScope,
+    ) -> Result<(), BadToken> {
+        let id = self.owned(caller, token)?;
+        let hierarchy = &mut self.state.hierarchy;
+        let task = hierarchy[id].task;
+        let others: Vec<_> = match scope {
+            FinishScope::Affinity => hierarchy
+                .below(id)
+                .take_while(|&below| same_affinity(&hierarchy[below].info, &hierarchy[id].info))
+                .collect(),
+            FinishScope::Task if hierarchy.root(task) == Some(id) => {
+                hierarchy[task].fate = Fate::Forgotten;
+                hierarchy.above(id)
+            }
+            _ => Vec::new(),
+        };
+        let request = hierarchy[id].result_to.take();
+        let receiver = request.and_then(|request| self.state.hierarchy.get(request.from));
+        match receiver.zip(data.as_ref()) {
+            Some((receiver, data))
+                if self.check_size(&receiver.info, caller.uid, data).is_err() =>
+            {
+                self.cancel(request);
+            }
+            _ => self.send_result(request, code, data),
+        }
+        self.finish_all(others);
+        self.finish_record(id);
+        Ok(())
+    }
+
+    /// Finishes what one of the caller's activities started with `request_code`.
+    pub fn finish_requested(
+        &mut self,
+        caller: Caller,
+        token: ActivityToken,
+        request_code: u32,
+    ) -> Result<(), BadToken> {
+        let from = self.owned(caller, token)?;
+        let hierarchy = &self.state.hierarchy;
+        let wanted = Some(ResultRequest { from, code: request_code });
+        let all = hierarchy.front_to_back().flat_map(|task| hierarchy.running(task));
+        self.finish_all(all.filter(|&id| hierarchy[id].result_to == wanted).collect::<Vec<_>>());
+        Ok(())
+    }
+
+    /// The Back key: it goes to the activity in front, whose default is [`go_back`](Self::go_back).
+    /// One that has no instance yet cannot be asked.
+    pub fn press_back(&mut self) {
+        let Some(&top) = self.state.visible.first() else { return };
+        match self.state.hierarchy[top].host() {
+            Some(_) => self.send(top, vec![Callback::BackPressed], None),
+            None if self.state.is_home_root(top) => {}
+            None => self.finish_record(top),
+        }
+    }
+
+    /// What Back does by default. Home stays. An app's entry point that was started from home
+    /// moves back with its task, ready for a hot start. For any other activity this returns
+    /// `true`: it is for the app to finish it, since the app holds its result.
+    pub fn go_back(&mut self, caller: Caller, token: ActivityToken) -> Result<bool, BadToken> {
+        let id = self.owned(caller, token)?;
+        if self.state.is_home_root(id) {
+            return Ok(false);
+        }
+        let hierarchy = &self.state.hierarchy;
+        let (record, task) = (&hierarchy[id], hierarchy[id].task);
+        let is_entry_point = hierarchy.running(task).eq([id])
+            && hierarchy[task].identity.info.real_activity() == record.name()
+            && self.state.is_home_app(record.launched_by)
+            && is_main_intent(&record.intent, category::LAUNCHER);
+        if is_entry_point {
+            self.state.hierarchy.move_to_back(task);
+        }
+        Ok(!is_entry_point)
+    }
+
+    pub(super) fn finish_all(&mut self, ids: impl IntoIterator<Item = ActivityId>) {
+        ids.into_iter().for_each(|id| self.finish_record(id));
+    }
+
+    /// Takes an activity out of the history. One that is visible is destroyed later, when the
+    /// next has taken its place.
+    pub(super) fn finish_record(&mut self, id: ActivityId) {
+        let hierarchy = &mut self.state.hierarchy;
+        if hierarchy[id].finishing {
+            return;
+        }
+        // The mark means "from here up", so it has to outlive the activity that bears it.
+        if hierarchy[id].intent.flags().contains(IntentFlags::CLEAR_WHEN_TASK_RESET)
+            && let Some(&heir) = hierarchy.above(id).last()
+        {
+            let intent = &mut hierarchy[heir].intent;
+            intent.set_flags(intent.flags() | IntentFlags::CLEAR_WHEN_TASK_RESET);
+        }
+        let record = &mut hierarchy[id];
+        record.finishing = true;
+        (record.pending, record.pending_sent) = (Vec::new(), 0);
+        let (request, state) = (record.result_to.take(), record.state);
+        self.cancel(request);
+        match state {
+            State::Initializing | State::Destroyed => self.remove_record(id),
+            State::Stopping | State::Stopped => self.destroy(id),
+            _ => {}
+        }
+    }
+
+    pub(super) fn send_result(
+        &mut self,
+        request: Option<ResultRequest>,
+        code: ResultCode,
+        data: Option<Intent>,
+    ) {
+        if let Some(request) = request
+            && self.state.hierarchy.get(request.from).is_some_and(|record| !record.finishing)
+        {
+            let result = ActivityResult::new(request.code, code, data);
+            self.deliver(request.from, Callback::Result(result));
+        }
+    }
+
+    /// Hands an intent or result to an activity now if it is resumed, else when it next is.
+    pub(super) fn deliver(&mut self, id: ActivityId, callback: Callback) {
+        match self.state.hierarchy[id].state {
+            State::Resumed => self.send(id, vec![callback], None),
+            _ => self.state.hierarchy[id].pending.push(callback),
+        }
+    }
+}
