@@ -58,7 +58,7 @@ pub use morula_api::{
     ComponentName, ConfigChanges, Configuration, DocumentLaunchMode, Intent, IntentFilter,
     IntentFlags, InvalidComponentName, LaunchMode, Orientation, PatternKind, PatternMatcher,
     RecentTask, ResultCode, StartError, StartOutcome, TaskId, Uid, Uri, UriMatcher, Value, action,
-    category,
+    category, extra,
 };
 pub use {binder, log};
 

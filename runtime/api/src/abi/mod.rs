@@ -9,6 +9,7 @@
 
 mod callback;
 mod classes;
+pub mod queue;
 #[allow(unsafe_code)]
 mod values;
 

@@ -44,6 +44,8 @@ pub mod category {
 
 /// The keys of standard extras.
 pub mod extra {
+    /// With the intent for home: a package for the launcher to start, as if the user had chosen it.
+    pub const OPEN: &str = "morula.intent.extra.OPEN";
     /// The text that is sent.
     pub const TEXT: &str = "android.intent.extra.TEXT";
     /// The uid of the package that a broadcast is about, as an int.

@@ -1,0 +1,51 @@
+//! Where system_server's calls arrive. A binder thread only copies each to the main looper.
+
+use crate::{activities, looper, process};
+use binder::{Binder, Error, Interface, Object, Parcel, Reader, Status, Strong};
+use morula_api::interfaces::app::IApplicationThread;
+use morula_api::{Binding, ClientTransaction, Uid};
+
+pub struct ApplicationThread;
+
+impl ApplicationThread {
+    pub fn binder() -> Strong<dyn IApplicationThread> {
+        Strong::from_binder(Binder::new(Self))
+    }
+
+    /// Runs a call. This is the main thread.
+    pub fn run(code: u32, data: &mut Reader) -> binder::Result<()> {
+        <dyn IApplicationThread>::dispatch(&Self, code, data, &mut Parcel::new())
+    }
+}
+
+impl Object for ApplicationThread {
+    fn descriptor(&self) -> &str {
+        <dyn IApplicationThread>::DESCRIPTOR.name()
+    }
+
+    fn on_transact(&self, code: u32, data: &mut Reader, _: &mut Parcel) -> binder::Result<()> {
+        if Uid(binder::calling_uid()) != Uid::SYSTEM {
+            return Err(Error::PermissionDenied);
+        }
+        let mut call = Parcel::new();
+        call.append(data, data.remaining())?;
+        looper::MAIN.post(move || {
+            if let Err(error) = Self::run(code, &mut call.reader()) {
+                process::crash(format_args!("Cannot read call {code} from the system: {error}"));
+            }
+        });
+        Ok(())
+    }
+}
+
+impl IApplicationThread for ApplicationThread {
+    fn bind_application(&self, binding: &Binding) -> Result<(), Status> {
+        process::bind(binding);
+        Ok(())
+    }
+
+    fn schedule_transaction(&self, transaction: &ClientTransaction) -> Result<(), Status> {
+        activities::execute(transaction);
+        Ok(())
+    }
+}

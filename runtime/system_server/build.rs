@@ -1,0 +1,5 @@
+//! Compiles the interfaces that only the system uses.
+
+fn main() {
+    morula_aidl::Compiler::new().input("aidl").build();
+}

@@ -1,0 +1,58 @@
+//! What each launch costs, from the request until the activity is heard to have resumed.
+
+use alloc::{collections::VecDeque, vec::Vec};
+use managers::activities::{LaunchId, LaunchReport};
+use morula_api::Stamp;
+
+/// Launches that are remembered, for those who wait for one.
+const KEPT: usize = 16;
+
+pub fn stamp() -> Stamp {
+    let sys::Counters { instructions, cycles, .. } = sys::counters().unwrap_or_default();
+    Stamp { instructions, cycles }
+}
+
+#[derive(Clone, Debug)]
+pub struct Ended {
+    pub report: LaunchReport,
+    /// Unknown if the system started the activity by itself.
+    pub cost: Option<Stamp>,
+}
+
+#[derive(Default)]
+pub struct Launches {
+    /// The launch under way, and perhaps one that it has just replaced.
+    begun: Vec<(LaunchId, Stamp)>,
+    /// The newest is first.
+    ended: VecDeque<Ended>,
+    total: usize,
+}
+
+impl Launches {
+    /// A start that joins a launch under way leaves its beginning where it was.
+    pub fn begin(&mut self, launch: Option<LaunchId>, since: Stamp) {
+        if let Some(id) = launch.filter(|&id| self.begun.iter().all(|(other, _)| *other != id)) {
+            self.begun.push((id, since));
+        }
+    }
+
+    pub fn end(&mut self, report: LaunchReport) -> Option<Stamp> {
+        let now = stamp();
+        let index = self.begun.iter().position(|(id, _)| *id == report.id);
+        let cost = index.map(|index| now.since(self.begun.swap_remove(index).1));
+        self.ended.truncate(KEPT - 1);
+        self.ended.push_front(Ended { report, cost });
+        self.total += 1;
+        cost
+    }
+
+    /// How many have ended.
+    pub fn total(&self) -> usize {
+        self.total
+    }
+
+    /// Those that have ended since [`total`](Self::total) was `mark`, newest first.
+    pub fn ended_since(&self, mark: usize) -> impl Iterator<Item = &Ended> {
+        self.ended.iter().take(self.total - mark)
+    }
+}

@@ -1,0 +1,52 @@
+//! The binder shell around the [`managers`], which make every decision. zygote forks it.
+//!
+//! Each service turns a call into an event, inside [`server::with`]. That then carries out the
+//! effects: a fork, a kill, a oneway call to an app. Nothing here waits for an app.
+#![no_std]
+#![forbid(unsafe_code)]
+
+extern crate alloc;
+
+mod activity_service;
+mod apps;
+mod input_service;
+mod launches;
+mod packages;
+mod server;
+mod shell;
+
+mod generated {
+    include!(concat!(env!("OUT_DIR"), "/aidl.rs"));
+}
+
+pub use generated::morula::internal::{IZygote, i_zygote};
+
+use binder::{Binder, Status, Strong};
+use core::convert::Infallible;
+use morula_api::Stamp;
+use morula_api::interfaces::app::i_activity_manager;
+
+/// As on Android. Each starts when it is needed.
+const BINDER_THREADS: u32 = 31;
+
+/// The life of system_server. Returns only why it could not begin.
+pub fn main() -> Result<Infallible, Status> {
+    let zygote = Strong::from_binder(servicemanager::wait(i_zygote::SERVICE)?);
+    server::init(server::State::new(zygote)?);
+
+    rt::ipc::start_pool(BINDER_THREADS)?;
+    servicemanager::add(
+        i_activity_manager::SERVICE,
+        &Binder::new(activity_service::ActivityService),
+    )?;
+    servicemanager::add(input_service::SERVICE, &Binder::new(input_service::InputService))?;
+
+    server::with(|state| match state.managers.system_ready() {
+        Ok(home) => state.launches.begin(home.launch, Stamp::default()),
+        Err(error) => {
+            log::error!(target: "ActivityManager", "Cannot start home: {error}");
+            state.finish_boot(None);
+        }
+    });
+    server::keep_time()
+}

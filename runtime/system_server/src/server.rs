@@ -1,0 +1,165 @@
+//! The one lock, and what happens under it: the clock moves, an event goes in, effects come out.
+
+use crate::{IZygote, apps::Apps, launches::Launches, packages::Files};
+use alloc::{boxed::Box, string::ToString};
+use binder::{Status, Strong};
+use core::time::Duration;
+use managers::{Caller, Effect, Managers};
+use morula_api::interfaces::os::{IProperties, i_properties};
+use morula_api::{Pid, Stamp, Uid};
+use once_cell::race::OnceBox;
+use rt::sync::{Condvar, Mutex};
+use sys::{Instant, Priority};
+
+static SERVER: OnceBox<Server> = OnceBox::new();
+
+struct Server {
+    state: Mutex<State>,
+    /// Wakes the thread that keeps time.
+    alarm_moved: Condvar,
+    /// Wakes those in [`wait_for`].
+    event_ended: Condvar,
+}
+
+pub struct State {
+    pub managers: Managers,
+    pub apps: Apps,
+    pub files: Files,
+    pub launches: Launches,
+    /// When the thread that keeps time will next look.
+    alarm: Duration,
+    booted: bool,
+}
+
+pub fn init(state: State) {
+    let (state, alarm_moved, event_ended) = (Mutex::new(state), Condvar::new(), Condvar::new());
+    SERVER.get_or_init(|| Box::new(Server { state, alarm_moved, event_ended }));
+}
+
+fn server() -> &'static Server {
+    SERVER.get().expect("the state is made before any service")
+}
+
+/// Whom this thread serves, as the kernel reports it.
+pub fn caller() -> Caller {
+    Caller { pid: Pid(binder::calling_pid()), uid: Uid(binder::calling_uid()) }
+}
+
+/// Runs `event`, and carries out its effects. It must not wait for anything.
+pub fn with<T>(event: impl FnOnce(&mut State) -> T) -> T {
+    let mut state = server().state.lock();
+    state.managers.advance(rt::time::uptime());
+    let result = event(&mut state);
+    state.end_event();
+    result
+}
+
+/// Sleeps, with the lock open, until `ready` gives something or `timeout` has passed. It is asked
+/// at once, and again after each event that calls [`wake_waiters`].
+pub fn wait_for<T>(timeout: Duration, mut ready: impl FnMut(&State) -> Option<T>) -> Option<T> {
+    let (server, mut found) = (server(), None);
+    drop(server.event_ended.wait_while(server.state.lock(), rt::time::after(timeout), |state| {
+        found = ready(state);
+        found.is_none()
+    }));
+    found
+}
+
+/// Has those in [`wait_for`] look again, once the present event is over.
+pub fn wake_waiters() {
+    server().event_ended.notify_all();
+}
+
+/// Acts on the managers' deadlines, for ever.
+pub fn keep_time() -> ! {
+    let server = server();
+    let mut state = server.state.lock();
+    loop {
+        state.managers.advance(rt::time::uptime());
+        state.carry_out_effects();
+        let deadline = state.managers.next_deadline();
+        state.alarm = deadline.unwrap_or(Duration::MAX);
+        state = server.alarm_moved.wait(state, deadline.map_or(Instant::NEVER, rt::time::at));
+    }
+}
+
+impl State {
+    pub fn new(zygote: Strong<dyn IZygote>) -> Result<Self, Status> {
+        let (packages, files) = crate::packages::scan()?;
+        Ok(Self {
+            managers: Managers::new(packages),
+            apps: Apps::new(zygote),
+            files,
+            launches: Launches::default(),
+            alarm: Duration::MAX,
+            booted: false,
+        })
+    }
+
+    /// An alarm that is too early is left to ring, which is cheaper than to move it each time.
+    fn end_event(&mut self) {
+        self.carry_out_effects();
+        if let Some(deadline) = self.managers.next_deadline().filter(|&at| at < self.alarm) {
+            self.alarm = deadline;
+            server().alarm_moved.notify_one();
+        }
+    }
+
+    pub fn carry_out_effects(&mut self) {
+        while let Some(effect) = self.managers.next_effect() {
+            match effect {
+                Effect::StartProcess { process, uid, name, .. } => self.fork(process, uid, &name),
+                Effect::BindApplication { process, application } => {
+                    self.bind(process, &application)
+                }
+                Effect::Transaction { process, transaction } => {
+                    self.call(process, |app| app.schedule_transaction(&transaction));
+                }
+                // It may have died by itself meanwhile.
+                Effect::Kill(pid) => _ = sys::kill(sys::Pid(pid.0)),
+                Effect::ProcessGone { process, name, pid, death, .. } => {
+                    self.apps.forget(process);
+                    let pid = pid.unwrap_or(Pid(0));
+                    log::info!(target: "ActivityManager", "Process {name} (pid {pid}) has gone: {death}");
+                }
+                Effect::LaunchEnded(report) => {
+                    let is_home = report.is_home;
+                    let cost = self.launches.end(report);
+                    if is_home {
+                        self.finish_boot(cost);
+                    }
+                    wake_waiters();
+                }
+                Effect::OomAdj { pid, adj } => {
+                    let ceiling =
+                        if adj.is_background() { Priority::BACKGROUND } else { Priority::APP };
+                    let _ = sys::set_oom_adj(sys::Pid(pid.0), adj.0, ceiling);
+                }
+                Effect::NotResponding { name, pid, overdue, .. } => {
+                    log::error!(target: "ActivityManager", "ANR in {name} (pid {pid}): {overdue}");
+                }
+                Effect::TrimMemory { .. } | Effect::VisibleChanged => {}
+            }
+        }
+    }
+
+    /// Home is up, or is not going to be. `cost` is what that took since reset.
+    pub fn finish_boot(&mut self, cost: Option<Stamp>) {
+        if core::mem::replace(&mut self.booted, true) {
+            return;
+        }
+        let announce = || {
+            let init = servicemanager::wait(i_properties::SERVICE)?;
+            let properties = Strong::<dyn IProperties>::from_binder(init);
+            // These are set once: a system_server that has been restarted has no boot to report.
+            if let Some(Stamp { instructions, cycles }) = cost {
+                let _ = properties.set("ro.boottime.home.instructions", &instructions.to_string());
+                let _ = properties.set("ro.boottime.home.cycles", &cycles.to_string());
+            }
+            properties.set("sys.boot_completed", "1")
+        };
+        if let Err(status) = announce() {
+            log::error!(target: "ActivityManager", "Cannot tell init that the boot is over: {status}");
+        }
+    }
+}
