@@ -23,6 +23,12 @@ pub struct ShellIo {
 }
 
 impl ShellIo {
+    /// For a program that the shell runs: `streams` is from [`ShellStreams::into_binder`].
+    #[doc(hidden)]
+    pub fn on(streams: Option<Binder>) -> Self {
+        Self { streams, ..Self::default() }
+    }
+
     /// Reads the command's input to its end, but no more than `limit` bytes. This waits for the user.
     pub fn read(&mut self, limit: usize) -> Result<Vec<u8>> {
         let mut input = Vec::new();
@@ -63,12 +69,17 @@ fn send(streams: &Binder, out: &[u8], err: &[u8]) -> Result<()> {
 
 /// The shell's end of a [`ShellIo`].
 #[doc(hidden)]
-pub trait ShellStreams: Send + Sync + 'static {
+pub trait ShellStreams: Sized + Send + Sync + 'static {
     /// Waits for up to `limit` bytes of input. None at all means its end.
     fn read(&self, limit: usize) -> Result<Vec<u8>>;
 
     /// Shows results, and then complaints.
     fn write(&self, out: &[u8], err: &[u8]) -> Result<()>;
+
+    /// The object that a [`ShellIo`] calls.
+    fn into_binder(self) -> Binder {
+        Binder::new(Served(self))
+    }
 }
 
 struct Served<S>(S);
@@ -89,7 +100,7 @@ pub(crate) fn serve(
     data: &mut Reader,
     reply: &mut Parcel,
 ) -> Result<()> {
-    let mut io = ShellIo { streams: data.read()?, ..ShellIo::default() };
+    let mut io = ShellIo::on(data.read()?);
     reply.write_i32(object.shell_command(args, &mut io));
     reply.write_str8(&io.out);
     reply.write_str8(&io.err);
@@ -105,7 +116,7 @@ impl Binder {
     /// Asks for [`Object::shell_command`], and returns its status.
     #[doc(hidden)]
     pub fn shell_command_on(&self, args: &[&str], streams: impl ShellStreams) -> Result<i32> {
-        let streams = Binder::new(Served(streams));
+        let streams = streams.into_binder();
         let show = |out: &str, err: &str| send(&streams, out.as_bytes(), err.as_bytes());
         Ok(self.ask_for_command(args, Some(streams.clone()), show)?.0)
     }

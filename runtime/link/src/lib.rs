@@ -22,3 +22,5 @@ pub const VERSION: u8 = 1;
 pub const MAX_SCRIPT: usize = 64 << 10;
 /// The kernel argument that gives the shell a line to run after boot: all that follows it.
 pub const RUN_ARGUMENT: &str = "shell.run=";
+/// The command that ends when boot has, or fails after half a minute.
+pub const AWAIT_BOOT: &str = "waitprop sys.boot_completed 1 30";

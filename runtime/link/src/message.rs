@@ -2,7 +2,7 @@
 
 use crate::Origin;
 
-/// Tells apart the conversations that share the line. The host picks the numbers.
+/// Tells apart the sessions that share the line. The host opens one by using its number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Channel(pub u8);
 
@@ -70,20 +70,27 @@ pub enum Message<'a> {
 
     /// From the host: more of the commands that `Run` will start.
     Script(&'a [u8]),
-    /// From the host: run the script, which opens the channel.
+    /// From the host: run the script.
     Run,
-    /// From the host: open the channel as a terminal, with a prompt and line editing.
-    Terminal,
-    /// From the host: keys for a terminal.
+    /// From the host: make the channel a terminal, with a prompt and line editing.
+    Terminal {
+        /// Its width, or zero if that is not known.
+        columns: u16,
+    },
+    /// From the host: keys for a terminal, or the input that a script wants. None at all is its end.
     Input(&'a [u8]),
-    /// From the host: end what runs on the channel.
+    /// From the host: end the channel's session, and what runs in it.
     Close,
 
     /// From the shell: any bytes.
     Output(Stream, &'a [u8]),
     /// From the shell: a record of the kernel's log, as a `defmt` frame.
     KernelLog(Origin, &'a [u8]),
-    /// From the shell: the last status. The channel is free again.
+    /// From the shell: the script wants up to this many more bytes of input.
+    Want(u32),
+    /// From the shell: the script has finished with this status.
+    Done(u8),
+    /// From the shell: the channel's session has ended with this status.
     Exit(u8),
 }
 
@@ -101,7 +108,9 @@ mod kind {
     pub const STDOUT: u8 = 32;
     pub const STDERR: u8 = 33;
     pub const KERNEL_LOG: u8 = 34;
-    pub const EXIT: u8 = 35;
+    pub const DONE: u8 = 35;
+    pub const EXIT: u8 = 36;
+    pub const WANT: u8 = 37;
 }
 
 /// The most that a message's kind and fixed fields take.
@@ -132,7 +141,7 @@ impl<'a> Message<'a> {
             Self::Ack(sequence) => all(&[&[kind::ACK, sequence.0]]),
             Self::Script(text) => all(&[&[kind::SCRIPT], text]),
             Self::Run => all(&[&[kind::RUN]]),
-            Self::Terminal => all(&[&[kind::TERMINAL]]),
+            Self::Terminal { columns } => all(&[&[kind::TERMINAL], &columns.to_le_bytes()]),
             Self::Input(keys) => all(&[&[kind::INPUT], keys]),
             Self::Close => all(&[&[kind::CLOSE]]),
             Self::Output(Stream::Stdout, bytes) => all(&[&[kind::STDOUT], bytes]),
@@ -144,6 +153,8 @@ impl<'a> Message<'a> {
                 &tid.to_le_bytes(),
                 record,
             ]),
+            Self::Want(len) => all(&[&[kind::WANT], &len.to_le_bytes()]),
+            Self::Done(status) => all(&[&[kind::DONE, status]]),
             Self::Exit(status) => all(&[&[kind::EXIT, status]]),
         }
     }
@@ -163,7 +174,7 @@ impl<'a> Message<'a> {
             kind::ACK => Self::Ack(crate::Sequence(fields.u8()?)),
             kind::SCRIPT => Self::Script(fields.0),
             kind::RUN => Self::Run,
-            kind::TERMINAL => Self::Terminal,
+            kind::TERMINAL => Self::Terminal { columns: u16::from_le_bytes(fields.take()?) },
             kind::INPUT => Self::Input(fields.0),
             kind::CLOSE => Self::Close,
             kind::STDOUT => Self::Output(Stream::Stdout, fields.0),
@@ -172,6 +183,8 @@ impl<'a> Message<'a> {
                 let (micros, pid, tid) = (fields.u64()?, fields.u32()?, fields.u32()?);
                 Self::KernelLog(Origin { micros, pid, tid }, fields.0)
             }
+            kind::WANT => Self::Want(fields.u32()?),
+            kind::DONE => Self::Done(fields.u8()?),
             kind::EXIT => Self::Exit(fields.u8()?),
             _ => return None,
         })
