@@ -3,10 +3,10 @@
 use crate::terminal;
 use anyhow::Context;
 use builder::SymbolStore;
-use link::Stream;
-use qemu::{Deadline, Ending, Line, Session};
+use link::{Channel, Stream};
+use qemu::{Deadline, Ending, Input, Line, Received, Session, adb};
 use std::io::{self, IsTerminal, Write};
-use std::process::ExitCode;
+use std::os::fd::{AsFd, BorrowedFd};
 use std::time::Duration;
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(300);
@@ -21,6 +21,9 @@ pub struct ShellArgs {
     /// Give up after this long, with status 124; building is not counted [default with -c: 300]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
+    /// Let `adb connect 127.0.0.1:PORT` reach the system; with 0, a free port is chosen
+    #[arg(long, value_name = "PORT")]
+    adb: Option<u16>,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -29,59 +32,101 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 impl ShellArgs {
-    /// Uses the shell on `line`. If the system is `attended`, a person decides when it starts.
+    /// Uses the shell on `line`, and returns its last status and the session, which is still
+    /// connected. If the system is `attended`, a person decides when it starts.
     pub fn attach(
         &self,
         line: Line,
         symbols: SymbolStore,
         attended: bool,
-    ) -> anyhow::Result<ExitCode> {
+    ) -> anyhow::Result<(Ending, Session)> {
+        let bind = |port| adb::Server::bind(port).with_context(|| format!("--adb {port}"));
+        let adb = self.adb.map(bind).transpose()?;
         let default = (self.commands.is_some() && !attended).then_some(DEFAULT_TIMEOUT);
         let timeout = self.timeout.or(default);
         let deadline = Deadline::after(timeout);
         let greeting = timeout.or((!attended).then_some(GREETING_TIMEOUT));
-        let session =
-            &mut Session::connect(line, symbols, greeting).context("reaching the shell")?;
+        let mut session =
+            Session::connect(line, symbols, greeting).context("reaching the shell")?;
+        if let Some(server) = adb {
+            eprintln!("Ready for: adb connect {}", server.address()?);
+            server.serve(session.remote());
+        }
 
-        let status = match &self.commands {
-            None if io::stdin().is_terminal() => terminal::converse(session, deadline),
-            None => run_each(session, io::stdin().lines(), deadline),
-            Some(commands) => run_each(session, [Ok(commands.clone())], deadline),
+        let ending = match &self.commands {
+            None if io::stdin().is_terminal() => terminal::converse(&mut session, deadline),
+            None => run_lines(&mut session, deadline, self.adb.is_some()),
+            Some(commands) => run_script(&mut session, commands, deadline),
         };
-        match (status, timeout) {
+        match (ending, timeout) {
             (Err(error @ qemu::Error::TimedOut(_)), Some(timeout)) => {
                 Err(error).context(format!("--timeout {}", timeout.as_secs_f64()))
             }
-            (status, _) => Ok(status?.into()),
+            (ending, _) => Ok((ending?, session)),
         }
     }
 }
 
-/// Runs each script on a booted system, and returns the last status.
-fn run_each(
-    session: &mut Session,
-    scripts: impl IntoIterator<Item = io::Result<String>>,
-    deadline: Deadline,
-) -> qemu::Result<u8> {
+fn run_script(session: &mut Session, script: &str, deadline: Deadline) -> qemu::Result<Ending> {
     session.timeout = deadline.remaining();
     session.wait_for_boot()?;
-    let mut last = Ending::Exit(0);
-    for script in scripts {
-        let script = script?;
-        if script.trim().is_empty() {
-            continue;
-        }
+    session.timeout = deadline.remaining();
+    let stdin = io::stdin();
+    let input = if stdin.is_terminal() { Input::NONE } else { Input::File(stdin.as_fd()) };
+    session.stream(script, input, print)
+}
+
+/// Runs each line of our input as it comes. With `linger`, the system stays up after the last.
+fn run_lines(session: &mut Session, deadline: Deadline, linger: bool) -> qemu::Result<Ending> {
+    let stdin = io::stdin();
+    let mut lines = Lines { file: Some(stdin.as_fd()), unread: Vec::new() };
+    let mut last = Ending::Done(0);
+    session.timeout = deadline.remaining();
+    session.wait_for_boot()?;
+    loop {
         session.timeout = deadline.remaining();
-        if last == Ending::Reboot {
-            session.reconnect()?;
-            session.wait_for_boot()?;
+        match last {
+            Ending::Done(_) => {}
+            Ending::Exit(_) | Ending::PowerOff => return Ok(last),
+            Ending::Reboot => {
+                session.reconnect()?;
+                session.wait_for_boot()?;
+                last = Ending::Done(0);
+            }
         }
-        last = session.stream(&script, print)?;
-        if last == Ending::PowerOff {
-            break;
+        match lines.take() {
+            Some(line) if line.trim().is_empty() => {}
+            Some(line) => last = session.stream(&line, Input::NONE, print)?,
+            None if lines.file.is_none() && !linger => return Ok(last),
+            None => match session.receive(lines.file, deadline)? {
+                Received::Readable => lines.fill()?,
+                Received::Ended(Channel::CONTROL, ending) => last = ending,
+                _ => {}
+            },
         }
     }
-    Ok(last.status())
+}
+
+/// Reads a file without waiting for a line to end, which would leave adb unserved.
+struct Lines<'a> {
+    /// Until its end.
+    file: Option<BorrowedFd<'a>>,
+    unread: Vec<u8>,
+}
+
+impl Lines<'_> {
+    fn fill(&mut self) -> io::Result<()> {
+        let mut bytes = [0; 4096];
+        let len = self.file.map_or(Ok(0), |file| rustix::io::read(file, &mut bytes))?;
+        self.unread.extend(if len == 0 { b"\n" } else { &bytes[..len] });
+        self.file.take_if(|_| len == 0);
+        Ok(())
+    }
+
+    fn take(&mut self) -> Option<String> {
+        let end = self.unread.iter().position(|&byte| byte == b'\n')?;
+        Some(String::from_utf8_lossy(self.unread.drain(..=end).as_slice()).into())
+    }
 }
 
 /// Passes the system's output on to ours, at once.

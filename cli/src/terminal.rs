@@ -11,8 +11,8 @@ const TERMINAL: Channel = Channel(2);
 /// Ctrl-], which works even if the system has hung.
 const LEAVE: u8 = 0x1D;
 
-/// Returns the status that the shell was left with.
-pub fn converse(session: &mut Session, deadline: Deadline) -> qemu::Result<u8> {
+/// Returns how the shell was left.
+pub fn converse(session: &mut Session, deadline: Deadline) -> qemu::Result<Ending> {
     eprintln!("Morula. `help` lists the commands. Ctrl-D leaves; so does Ctrl-], at any time.");
     loop {
         session.timeout = deadline.remaining();
@@ -24,7 +24,7 @@ pub fn converse(session: &mut Session, deadline: Deadline) -> qemu::Result<u8> {
         match relay(session, deadline) {
             Ok(Ending::Reboot) => eprintln!("Rebooting."),
             Err(error @ Error::Garbled(_)) => eprintln!("\nmorula: {error}\nReconnecting."),
-            ending => return ending.map(Ending::status),
+            ending => return ending,
         }
         session.reconnect()?;
     }
@@ -32,11 +32,13 @@ pub fn converse(session: &mut Session, deadline: Deadline) -> qemu::Result<u8> {
 
 fn relay(session: &mut Session, deadline: Deadline) -> qemu::Result<Ending> {
     let (stdin, _raw) = (io::stdin(), RawMode::enter()?);
-    session.send(TERMINAL, Message::Terminal);
+    let columns = termios::tcgetwinsize(&stdin).map_or(0, |size| size.ws_col);
+    session.send(TERMINAL, Message::Terminal { columns });
     loop {
         match session.receive(Some(stdin.as_fd()), deadline)? {
             Received::Output(_, stream, bytes) => print(stream, &bytes)?,
             Received::Ended(_, ending) => return Ok(ending),
+            Received::Wants(..) => {}
             Received::Readable => {
                 let mut keys = [0; link::MAX_PAYLOAD];
                 let len = rustix::io::read(&stdin, &mut keys).map_err(io::Error::from)?;

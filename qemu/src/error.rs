@@ -35,8 +35,6 @@ pub enum Error {
     NotBooted(String),
     #[error("the system speaks version {0} of the serial protocol, not {ours}", ours = link::VERSION)]
     Version(u8),
-    #[error("the commands take {0} bytes, and the limit is {max}", max = link::MAX_SCRIPT)]
-    ScriptTooLong(usize),
 }
 
 impl Error {

@@ -9,6 +9,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+pub mod adb;
+pub mod bench;
 mod config;
 mod error;
 mod gdb;
@@ -16,6 +18,7 @@ mod kernel_log;
 mod line;
 mod machine;
 mod process;
+mod remote;
 mod session;
 
 pub use config::{Board, Clock, Config};
@@ -23,4 +26,5 @@ pub use error::{Error, Result};
 pub use line::{Deadline, Line};
 pub use machine::Machine;
 pub use process::Qemu;
-pub use session::{Ending, Output, Received, Session};
+pub use remote::Remote;
+pub use session::{Ending, Input, Output, Received, Session};

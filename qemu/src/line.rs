@@ -34,7 +34,8 @@ impl Deadline {
         self.0.map(|end| end.saturating_duration_since(Instant::now()))
     }
 
-    pub(crate) fn has_passed(self) -> bool {
+    /// Whether the time is up.
+    pub fn has_passed(self) -> bool {
         self.remaining() == Some(Duration::ZERO)
     }
 
@@ -46,8 +47,8 @@ impl Deadline {
 /// What ended a wait on the line.
 pub(crate) enum Wake {
     Byte(u8),
-    /// The other file that was watched has something to read.
-    Other,
+    /// Of the other files that were watched, this one has something to read.
+    Other(usize),
     Deadline,
     Closed,
 }
@@ -108,11 +109,11 @@ impl Line {
     pub fn read_until(&mut self, end: Option<&str>, deadline: Deadline) -> Result<String> {
         let mut text = Vec::new();
         while !end.is_some_and(|end| text.ends_with(end.as_bytes())) {
-            match self.wait(None, deadline)? {
+            match self.wait(&[], deadline)? {
                 Wake::Byte(byte) => text.push(byte),
                 Wake::Closed if end.is_none() => break,
                 Wake::Closed => return Err(Error::from_text(&text, Error::Closed)),
-                Wake::Deadline | Wake::Other => {
+                Wake::Deadline | Wake::Other(_) => {
                     return Err(Error::from_text(&text, Error::TimedOut));
                 }
             }
@@ -133,14 +134,18 @@ impl Line {
     pub(crate) fn last_words(&mut self, mut text: Vec<u8>) -> Error {
         let limit = text.len() + MAX_LAST_WORDS;
         while text.len() < limit
-            && let Ok(Wake::Byte(byte)) = self.wait(None, Deadline::after(QUIET))
+            && let Ok(Wake::Byte(byte)) = self.wait(&[], Deadline::after(QUIET))
         {
             text.push(byte);
         }
         Error::from_text(&text, Error::Garbled)
     }
 
-    pub(crate) fn wait(&mut self, other: Option<BorrowedFd>, deadline: Deadline) -> Result<Wake> {
+    pub(crate) fn wait(
+        &mut self,
+        others: &[Option<BorrowedFd>],
+        deadline: Deadline,
+    ) -> Result<Wake> {
         loop {
             if let Some(byte) = self.received.pop_front() {
                 return Ok(Wake::Byte(byte));
@@ -148,8 +153,9 @@ impl Line {
             if deadline.has_passed() {
                 return Ok(Wake::Deadline);
             }
-            let mut files = vec![PollFd::new(&self.input, PollFlags::IN)];
-            files.extend(other.map(|file| PollFd::from_borrowed_fd(file, PollFlags::IN)));
+            let watched = others.iter().flatten().copied().chain([self.input.as_fd()]);
+            let mut files: Vec<_> =
+                watched.map(|file| PollFd::from_borrowed_fd(file, PollFlags::IN)).collect();
             if !self.unsent.is_empty() {
                 files.push(PollFd::from_borrowed_fd(self.output.as_fd(), PollFlags::OUT));
             }
@@ -158,8 +164,9 @@ impl Line {
                 Ok(_) | Err(Errno::INTR) => {}
                 Err(error) => return Err(io::Error::from(error).into()),
             }
-            if other.is_some() && !files[1].revents().is_empty() {
-                return Ok(Wake::Other);
+            let mut ready = (0..others.len()).filter(|&at| others[at].is_some()).zip(&files);
+            if let Some((at, _)) = ready.find(|(_, file)| !file.revents().is_empty()) {
+                return Ok(Wake::Other(at));
             }
             if !self.unsent.is_empty() {
                 self.flush();

@@ -2,6 +2,7 @@
 
 use crate::kernel_log::KernelLog;
 use crate::line::Wake;
+use crate::remote::{Remote, Request, Switchboard};
 use crate::{Deadline, Error, Line, Result};
 use builder::{BuildId, SymbolStore};
 use link::{Channel, Decoder, Encoder, Event, Farewell, Frame, Message, Platform, Stream, Window};
@@ -12,8 +13,6 @@ use std::time::Duration;
 
 /// Where [`Session::run`] runs its commands. The other channels are the caller's.
 const COMMANDS: Channel = Channel(1);
-/// How long the system may take from its shell's start to the end of boot.
-const BOOT_SECONDS: u32 = 30;
 
 /// What commands printed, and the status of the last.
 #[allow(missing_docs)]
@@ -24,10 +23,26 @@ pub struct Output {
     pub status: u8,
 }
 
-/// What ended a channel.
+/// What commands read.
+#[derive(Clone, Copy, Debug)]
+pub enum Input<'a> {
+    /// These bytes.
+    Bytes(&'a [u8]),
+    /// As much of this file as they ask for.
+    File(BorrowedFd<'a>),
+}
+
+impl Input<'_> {
+    /// Nothing.
+    pub const NONE: Self = Self::Bytes(&[]);
+}
+
+/// How commands ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ending {
-    /// Its commands did, with this status.
+    /// They ran to their end, with this status.
+    Done(u8),
+    /// The session was left, with this status.
     Exit(u8),
     /// The machine is switching off.
     PowerOff,
@@ -38,7 +53,7 @@ pub enum Ending {
 impl Ending {
     /// The status of the command that caused it.
     pub fn status(self) -> u8 {
-        if let Self::Exit(status) = self { status } else { 0 }
+        if let Self::Done(status) | Self::Exit(status) = self { status } else { 0 }
     }
 }
 
@@ -47,7 +62,9 @@ impl Ending {
 pub enum Received {
     /// Output, with the kernel's log decoded in its place.
     Output(Channel, Stream, Vec<u8>),
-    /// A channel has ended; or all have, if this is [`Channel::CONTROL`].
+    /// A channel's commands want up to this many more bytes of input.
+    Wants(Channel, usize),
+    /// A channel's commands have ended; or those of all, if this is [`Channel::CONTROL`].
     Ended(Channel, Ending),
     /// Not news: the file that the caller asked to have watched can be read.
     Readable,
@@ -67,6 +84,9 @@ pub struct Session {
     nonce: u32,
     platform: Platform,
     kernel_log: KernelLog,
+    switchboard: Switchboard,
+    /// Other threads' requests wait for the end of boot.
+    booted: bool,
 }
 
 impl Session {
@@ -83,6 +103,8 @@ impl Session {
             held: VecDeque::new(),
             nonce: RandomState::new().hash_one(()) as u32,
             platform: Platform::Hardware,
+            switchboard: Switchboard::new()?,
+            booted: false,
         };
         session.reconnect()?;
         Ok(session)
@@ -91,7 +113,8 @@ impl Session {
     /// Starts afresh, as after a reboot or an error. Whatever still runs is ended.
     pub fn reconnect(&mut self) -> Result<()> {
         let deadline = Deadline::after(self.timeout);
-        (self.window, self.held) = Default::default();
+        (self.window, self.held, self.booted) = Default::default();
+        self.switchboard.disconnect_all();
         self.nonce = self.nonce.wrapping_add(1);
         let (mut text, mut pause) = (Vec::new(), Duration::from_millis(20));
         // A greeting is lost if it comes before the kernel has set up the UART.
@@ -109,10 +132,10 @@ impl Session {
 
     fn await_welcome(&mut self, text: &mut Vec<u8>, deadline: Deadline) -> Result<bool> {
         loop {
-            let byte = match self.line.wait(None, deadline)? {
+            let byte = match self.line.wait(&[], deadline)? {
                 Wake::Byte(byte) => byte,
                 Wake::Closed => return Err(Error::from_text(text, Error::Closed)),
-                Wake::Deadline | Wake::Other => return Ok(false),
+                Wake::Deadline | Wake::Other(_) => return Ok(false),
             };
             match self.decoder.push(byte) {
                 Some(Event::Text(byte)) => text.push(byte),
@@ -139,9 +162,16 @@ impl Session {
         self.platform
     }
 
+    /// Lets other threads use the shell, whenever this one waits in [`Self::receive`].
+    pub fn remote(&self) -> Remote {
+        self.switchboard.remote()
+    }
+
     /// Waits until `sys.boot_completed` is 1.
     pub fn wait_for_boot(&mut self) -> Result<()> {
-        match self.run(&format!("waitprop sys.boot_completed 1 {BOOT_SECONDS}"))?.status {
+        let waited = self.run(link::AWAIT_BOOT)?;
+        self.booted = true;
+        match waited.status {
             0 => Ok(()),
             _ => Err(Error::NotBooted(self.run("logcat -d -b all")?.stdout)),
         }
@@ -149,8 +179,13 @@ impl Session {
 
     /// Runs commands, and collects their output.
     pub fn run(&mut self, script: &str) -> Result<Output> {
+        self.run_on(script, Input::NONE)
+    }
+
+    /// The same, with something for them to read.
+    pub fn run_on(&mut self, script: &str, input: Input) -> Result<Output> {
         let (mut stdout, mut stderr) = (Vec::new(), Vec::new());
-        let ending = self.stream(script, |stream, bytes| {
+        let ending = self.stream(script, input, |stream, bytes| {
             if stream == Stream::Stdout { &mut stdout } else { &mut stderr }.extend(bytes);
             Ok(())
         });
@@ -166,12 +201,30 @@ impl Session {
     pub fn stream(
         &mut self,
         script: &str,
+        mut input: Input,
         mut sink: impl FnMut(Stream, &[u8]) -> std::io::Result<()>,
     ) -> Result<Ending> {
         let deadline = Deadline::after(self.timeout);
-        self.start(COMMANDS, script)?;
+        self.start(COMMANDS, script);
+        let mut wanted = 0;
         loop {
-            match self.receive(None, deadline)? {
+            let file =
+                if let (Input::File(file), 1..) = (input, wanted) { Some(file) } else { None };
+            match self.receive(file, deadline)? {
+                Received::Wants(COMMANDS, len) => match &mut input {
+                    Input::Bytes(rest) => {
+                        let (piece, later) = rest.split_at(len.min(rest.len()));
+                        self.send_input(COMMANDS, piece);
+                        *rest = later;
+                    }
+                    Input::File(_) => wanted = len,
+                },
+                Received::Readable if let Some(file) = file => {
+                    let mut piece = vec![0; wanted.min(link::WINDOW_BYTES)];
+                    let len = rustix::io::read(file, &mut piece).map_err(std::io::Error::from)?;
+                    self.send_input(COMMANDS, &piece[..len]);
+                    wanted = if len == 0 { 0 } else { wanted - len };
+                }
                 Received::Output(COMMANDS, stream, bytes) => sink(stream, &bytes)?,
                 Received::Ended(COMMANDS | Channel::CONTROL, ending) => return Ok(ending),
                 _ => {}
@@ -179,16 +232,19 @@ impl Session {
         }
     }
 
-    /// Starts commands on a free channel, without waiting for them.
-    pub fn start(&mut self, channel: Channel, script: &str) -> Result<()> {
-        if script.len() > link::MAX_SCRIPT {
-            return Err(Error::ScriptTooLong(script.len()));
-        }
+    /// Starts commands on an idle channel, without waiting for them.
+    pub fn start(&mut self, channel: Channel, script: &str) {
         for piece in script.as_bytes().chunks(link::MAX_PAYLOAD) {
             self.send(channel, Message::Script(piece));
         }
         self.send(channel, Message::Run);
-        Ok(())
+    }
+
+    /// Sends keys or input. No bytes at all are the end of input.
+    pub fn send_input(&mut self, channel: Channel, bytes: &[u8]) {
+        for piece in bytes.chunks(link::MAX_PAYLOAD).chain(bytes.is_empty().then_some(bytes)) {
+            self.send(channel, Message::Input(piece));
+        }
     }
 
     /// Sends a message: now, or during a later [`Self::receive`] if the shell is behind.
@@ -209,10 +265,36 @@ impl Session {
     /// Waits for news, or for `watched` to have input.
     pub fn receive(&mut self, watched: Option<BorrowedFd>, deadline: Deadline) -> Result<Received> {
         loop {
+            let news = self.next_news(watched, deadline)?;
+            if let Some(news) = self.switchboard.route(news) {
+                return Ok(news);
+            }
+        }
+    }
+
+    fn serve_requests(&mut self) {
+        for (channel, request) in self.switchboard.take_requests() {
+            match request {
+                Request::Run(script) => self.start(channel, &script),
+                Request::Terminal { columns } => self.send(channel, Message::Terminal { columns }),
+                Request::Input(bytes) => self.send_input(channel, &bytes),
+                Request::Close => self.send(channel, Message::Close),
+            }
+        }
+    }
+
+    fn next_news(&mut self, watched: Option<BorrowedFd>, deadline: Deadline) -> Result<Received> {
+        loop {
             // Input that could not be sent is better left where it is.
-            let byte = match self.line.wait(watched.filter(|_| self.held.is_empty()), deadline)? {
+            let others = [self.booted.then(|| self.switchboard.bell()), watched];
+            let others = if self.held.is_empty() { &others[..] } else { &[] };
+            let byte = match self.line.wait(others, deadline)? {
                 Wake::Byte(byte) => byte,
-                Wake::Other => return Ok(Received::Readable),
+                Wake::Other(0) => {
+                    self.serve_requests();
+                    continue;
+                }
+                Wake::Other(_) => return Ok(Received::Readable),
                 Wake::Deadline => return Err(Error::TimedOut(String::new())),
                 Wake::Closed => return Err(Error::Closed(String::new())),
             };
@@ -231,6 +313,8 @@ impl Session {
                     let lines = self.kernel_log.format(origin, record);
                     return Ok(Received::Output(channel, Stream::Stdout, lines.into()));
                 }
+                Message::Want(len) => return Ok(Received::Wants(channel, len as usize)),
+                Message::Done(status) => return ended(Ending::Done(status)),
                 Message::Exit(status) => return ended(Ending::Exit(status)),
                 Message::Goodbye(Farewell::PowerOff) => return ended(Ending::PowerOff),
                 Message::Goodbye(Farewell::Reboot) => return ended(Ending::Reboot),

@@ -19,5 +19,6 @@ pub struct Args {
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let line = Line::open(&args.serial)?;
     eprintln!("Waiting for the shell on {}", args.serial.display());
-    args.shell.attach(line, Workspace::locate()?.symbols(), true)
+    let (ending, _) = args.shell.attach(line, Workspace::locate()?.symbols(), true)?;
+    Ok(ending.status().into())
 }

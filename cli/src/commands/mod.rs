@@ -1,6 +1,7 @@
 //! One module for each command: its `Args`, whose documentation is its help, and its `run`.
 
 mod aidl;
+mod bench;
 mod console;
 mod run;
 mod test;
@@ -11,6 +12,7 @@ use std::process::ExitCode;
 pub enum Command {
     Run(run::Args),
     Test(test::Args),
+    Bench(bench::Args),
     Console(console::Args),
     Aidl(aidl::Args),
 }
@@ -20,6 +22,7 @@ impl Command {
         match self {
             Self::Run(args) => run::run(args),
             Self::Test(args) => test::run(args),
+            Self::Bench(args) => bench::run(args),
             Self::Console(args) => console::run(args),
             Self::Aidl(args) => aidl::run(args),
         }

@@ -72,5 +72,6 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         );
         eprintln!("There, `symbols-NAME` adds a program's symbols to the kernel's.");
     }
-    args.shell.attach(line, system.symbols, args.gdb.is_some())
+    let (ending, _) = args.shell.attach(line, system.symbols, args.gdb.is_some())?;
+    Ok(ending.status().into())
 }

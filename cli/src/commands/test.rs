@@ -38,8 +38,16 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
             });
         }
     }
-    steps.run("test image", || Ok(workspace.build(Flavor::Test).map(drop)?));
-    steps.run("tests", || succeed(cargo(&["test", "--no-fail-fast", "--"]).args(&args.filter)));
+    steps.run("images", || {
+        let mut flavors = [Flavor::System, Flavor::Bench, Flavor::Test].into_iter();
+        Ok(flavors.try_for_each(|flavor| workspace.build(flavor).map(drop))?)
+    });
+    let test = |board, which: &[&str]| {
+        let mut test = cargo(&["test", "--no-fail-fast"]);
+        succeed(test.args(which).arg("--").args(&args.filter).env("MORULA_BOARD", board))
+    };
+    steps.run("tests on the host and on virt", || test("virt", &[]));
+    steps.run("tests on raspi3b", || test("raspi3b", &["--test", "e2e"]));
 
     if !steps.failed.is_empty() {
         bail!("failed: {}", steps.failed.join(", "));

@@ -4,10 +4,10 @@
 //!
 //! ```toml
 //! [package.metadata.morula]
-//! kind = "program"       # each binary goes to /system/bin; "app" makes a package in /system/app
-//! image = "test"         # or "bench"; by default "system", which is in every image
-//! etc = ["init.rc"]      # files for /system/etc
-//! test-tools = ["mtools"] # Debian packages that its tests run
+//! kind = "program"                # each binary goes to /system/bin; "app": a package in /system/app
+//! image = "test"                  # or "bench"; by default "system", which is in every image
+//! etc = { "init/x.rc" = "x.rc" }  # a path under /system/etc, and the package's file for it
+//! test-tools = ["mtools"]         # Debian packages that its tests run
 //! ```
 #![forbid(unsafe_code)]
 

@@ -5,7 +5,7 @@ use crate::error::{Error, Result, at, read};
 use crate::{Program, SymbolStore, System, elf};
 use cargo_metadata::{MetadataCommand, PackageId};
 use serde::Deserialize;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
@@ -37,7 +37,8 @@ enum Kind {
 struct Declaration {
     kind: Option<Kind>,
     image: Flavor,
-    etc: Vec<String>,
+    /// From a path under `/system/etc` to a file of the package.
+    etc: BTreeMap<String, PathBuf>,
     test_tools: Vec<String>,
 }
 
@@ -149,8 +150,8 @@ impl Member {
     fn install(&self, binaries: &[&Binary], system: &mut System) -> Result<()> {
         let stripped =
             |it: &Binary| elf::strip(&read(&it.elf)?).ok_or(Error::BadElf(it.elf.clone()));
-        for name in &self.declared.etc {
-            system.add(format!("/system/etc/{name}"), read(&self.directory.join(name))?)?;
+        for (name, source) in &self.declared.etc {
+            system.add(format!("/system/etc/{name}"), read(&self.directory.join(source))?)?;
         }
         if self.declared.kind == Some(Kind::Program) {
             for binary in binaries {

@@ -1,0 +1,105 @@
+//! The real `adb`, with a server of each test's own.
+
+use crate::harness::*;
+use qemu::{Deadline, Line, Output};
+use std::net::{TcpListener, TcpStream};
+use std::process::{Command, Stdio};
+use tempfile::TempDir;
+
+/// An adb server, connected to the system that a `morula` command serves.
+struct Adb {
+    _server: Running,
+    _morula: Running,
+    home: TempDir,
+    server_port: u16,
+    device: String,
+}
+
+impl Adb {
+    fn against(arguments: &[&str]) -> Self {
+        let mut morula = Running::start(x(arguments).args(["--adb", "0", "--timeout", "600"]));
+        let device = morula.await_line("adb connect ");
+        assert!(device.starts_with("127.0.0.1:"), "{device}");
+
+        let home = TempDir::new().unwrap();
+        let server_port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+        let server = Running::start(adb(&home, server_port).args(["nodaemon", "server"]));
+        eventually(|| TcpStream::connect(("127.0.0.1", server_port)).ok());
+        let adb = Self { _server: server, _morula: morula, home, server_port, device };
+        assert_in_order(&adb.ok(&["connect", &adb.device]), &["connected to"]);
+        adb
+    }
+
+    fn command(&self, arguments: &[&str]) -> Command {
+        let mut adb = adb(&self.home, self.server_port);
+        adb.env("ANDROID_SERIAL", &self.device).args(arguments);
+        adb
+    }
+
+    fn run(&self, arguments: &[&str]) -> Output {
+        output_of(&mut self.command(arguments))
+    }
+
+    #[track_caller]
+    fn ok(&self, arguments: &[&str]) -> String {
+        stdout_of(&mut self.command(arguments))
+    }
+}
+
+/// It looks for no emulator, and for nothing on the network or on USB.
+fn adb(home: &TempDir, server_port: u16) -> Command {
+    let mut adb = Command::new("adb");
+    adb.args(["-P", &server_port.to_string()]).env("HOME", home.path()).stdin(Stdio::null());
+    adb.envs([("ADB_LOCAL_TRANSPORT_MAX_PORT", "0"), ("ADB_EMU", "0")]);
+    adb.envs([("ADB_MDNS", "0"), ("ADB_USB", "0")]).env_remove("ADB_SERVER_SOCKET");
+    adb
+}
+
+fn run() -> Adb {
+    Adb::against(&["run", "--board", board_name()])
+}
+
+#[test]
+fn devices_shell_logcat_and_reboot() {
+    let adb = run();
+    assert_in_order(&adb.ok(&["devices", "-l"]), &[&adb.device, " device ", "model:Morula"]);
+    let output = adb.run(&["shell", "echo out; nonsense; exit 9"]);
+    let (stdout, stderr) = ("out\n".into(), "sh: nonsense: not found\n".into());
+    assert_eq!(output, Output { stdout, stderr, status: 9 });
+
+    let (reader, mut writer) = std::io::pipe().unwrap();
+    std::io::Write::write_all(&mut writer, b"log -t mine one\necho piped\nfalse").unwrap();
+    drop(writer);
+    let output = output_of(adb.command(&["shell"]).stdin(reader));
+    assert_eq!((output.stdout.as_str(), output.status), ("piped\n", 1));
+
+    assert!(adb.ok(&["logcat", "-d", "-s", "mine"]).ends_with(" I mine    : one\n"));
+    assert_in_order(&adb.ok(&["logcat", "-d", "-b", "kernel"]), &[" I kernel  : "]);
+    let mut follow = adb.command(&["logcat", "-m", "2", "-s", "mine"]);
+    let follower = std::thread::spawn(move || stdout_of(&mut follow));
+    adb.ok(&["shell", "log -t mine two"]);
+    assert_in_order(&follower.join().unwrap(), &[": one\n", ": two\n"]);
+
+    adb.ok(&["reboot"]);
+    adb.ok(&["wait-for-device"]);
+    assert_eq!(adb.ok(&["shell", "getprop sys.boot_completed; logcat -d -s mine"]), "1\n");
+}
+
+#[test]
+fn a_board_gives_an_interactive_shell() {
+    let (_qemu, serial) = on_a_serial_device(image());
+    let adb = Adb::against(&["console", "--serial", &serial.path]);
+    let pty = Pty::open();
+    let device = || pty.device.try_clone().unwrap();
+    let mut shell = Running::start(adb.command(&["shell"]).stdin(device()).stdout(device()));
+    let mut terminal = Line::new(pty.controller.try_clone().unwrap(), pty.controller).unwrap();
+    let mut answer = |keys: &str, end| {
+        terminal.write(keys.as_bytes());
+        terminal.read_until(Some(end), Deadline::after(PATIENCE)).unwrap()
+    };
+    answer("", "morula:/ # ");
+    answer("sleep 1000\r", "sleep 1000\r\n");
+    answer("\x03echo $?\r", "\r\n130\r\n");
+    answer("exit 4\r", "exit 4");
+    assert_eq!(shell.0.wait().unwrap().code(), Some(4));
+}

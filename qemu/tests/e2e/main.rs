@@ -1,0 +1,9 @@
+//! The booted system. Each module tests one subject through [`harness`].
+//!
+//! `MORULA_BOARD=raspi3b` runs them on the Pi instead of on virt.
+
+mod harness;
+
+mod adb;
+mod command;
+mod shell;
