@@ -34,6 +34,10 @@ pub use trim::TrimLevel;
 pub use uri::Uri;
 pub use wire::{MAX_LIST_ITEMS, MAX_NAME_BYTES};
 
+/// Counts the releases that added to the C table, the interfaces or the manifest. A package runs on
+/// a system of its own level or higher.
+pub const API_LEVEL: u32 = 1;
+
 /// The system's interfaces, generated from `aidl/`. A method keeps its code for good.
 pub mod interfaces {
     pub use generated::morula::*;
