@@ -3,6 +3,7 @@
 mod aidl;
 mod bench;
 mod console;
+mod manifest;
 mod run;
 mod test;
 
@@ -13,6 +14,7 @@ pub enum Command {
     Run(run::Args),
     Test(test::Args),
     Bench(bench::Args),
+    Manifest(manifest::Args),
     Console(console::Args),
     Aidl(aidl::Args),
 }
@@ -23,6 +25,7 @@ impl Command {
             Self::Run(args) => run::run(args),
             Self::Test(args) => test::run(args),
             Self::Bench(args) => bench::run(args),
+            Self::Manifest(args) => manifest::run(args),
             Self::Console(args) => console::run(args),
             Self::Aidl(args) => aidl::run(args),
         }

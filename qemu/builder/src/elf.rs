@@ -2,7 +2,7 @@
 
 use object::LittleEndian as LE;
 use object::elf::{FileHeader64, PT_LOAD, ProgramHeader64};
-use object::read::elf::{FileHeader, ProgramHeader};
+use object::read::elf::{FileHeader, ProgramHeader, SectionHeader};
 
 /// The segments that have bytes in the file.
 fn segments(elf: &[u8]) -> Option<impl Iterator<Item = &ProgramHeader64<LE>> + Clone> {
@@ -33,4 +33,10 @@ pub(crate) fn strip(elf: &[u8]) -> Option<Vec<u8>> {
     header.e_shnum.set(LE, 0);
     header.e_shstrndx.set(LE, 0);
     Some(stripped)
+}
+
+/// The contents of the section `name`.
+pub(crate) fn section<'a>(elf: &'a [u8], name: &str) -> Option<&'a [u8]> {
+    let sections = FileHeader64::<LE>::parse(elf).ok()?.sections(LE, elf).ok()?;
+    sections.section_by_name(LE, name.as_bytes())?.1.data(LE, elf).ok()
 }

@@ -22,6 +22,10 @@ pub enum Error {
     NotOneBinary(String),
     #[error("{}: not a 64-bit little-endian ELF with something to load", .0.display())]
     BadElf(PathBuf),
+    #[error("{}", .0.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"))]
+    Manifest(Vec<manifest::Problem>),
+    #[error("{}: {cause}", path.display())]
+    Package { path: PathBuf, cause: package::Error },
     #[error("the kernel does not start with an arm64 Image header whose size covers it")]
     BadImageHeader,
     #[error("the image would hold {0} twice")]

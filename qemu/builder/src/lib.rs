@@ -11,6 +11,7 @@
 //! ```
 #![forbid(unsafe_code)]
 
+mod app;
 mod cargo;
 mod elf;
 mod error;

@@ -2,7 +2,7 @@
 
 use crate::cargo::{self, Binary, Target};
 use crate::error::{Error, Result, at, read};
-use crate::{Program, SymbolStore, System, elf};
+use crate::{Program, SymbolStore, System, app, elf};
 use cargo_metadata::{MetadataCommand, PackageId};
 use serde::Deserialize;
 use std::collections::{BTreeMap, BTreeSet};
@@ -157,7 +157,13 @@ impl Member {
             for binary in binaries {
                 system.add(format!("/system/bin/{}", binary.name), stripped(binary)?)?;
             }
+            return Ok(());
         }
-        Ok(())
+        let [binary] = binaries else { return Err(Error::NotOneBinary(self.name.clone())) };
+        let contents = app::contents(&self.directory, &Default::default(), &binary.elf)?;
+        let refused = |cause| Error::Package { path: self.directory.clone(), cause };
+        let (directory, name) = (package::SYSTEM_DIRECTORY, contents.manifest.package());
+        let path = format!("{directory}{name}.{}", package::EXTENSION);
+        system.add(path, contents.pack(None).map_err(refused)?)
     }
 }

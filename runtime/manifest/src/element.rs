@@ -32,7 +32,7 @@ pub(crate) struct Reading<'a> {
 struct Found {
     gaps: Vec<Problem>,
     removed: Vec<ComponentName>,
-    lines: BTreeMap<String, u32>,
+    positions: BTreeMap<String, (u32, u32)>,
 }
 
 impl<'a> Reading<'a> {
@@ -55,7 +55,7 @@ impl<'a> Reading<'a> {
         }
         let (written, given) = (written.map(|it| it.value().trim()), options.package.as_deref());
         if let Some(name) = given.filter(|name| !is_package_name(name)) {
-            return Err(whole(&source.problem(at, "").file, format!("{name:?} {RULE}")));
+            return Err(whole(&source.file, format!("{name:?} {RULE}")));
         }
         let mut found = Found::default();
         if written.or(given).is_none() {
@@ -72,10 +72,10 @@ impl<'a> Reading<'a> {
     }
 
     pub fn finish(self, manifest: Manifest) -> Parsed {
-        let Found { mut gaps, removed, lines } = self.found.into_inner();
+        let Found { mut gaps, removed, positions } = self.found.into_inner();
         gaps.sort_by_key(|gap| gap.position);
         gaps.dedup();
-        Parsed { manifest, removed, gaps, lines }
+        Parsed { manifest, removed, gaps, positions }
     }
 }
 
@@ -151,7 +151,8 @@ impl<'a> Element<'a> {
     /// Notes that this element declares `name`.
     pub fn declares(self, name: &ComponentName) {
         let mut found = self.reading.found.borrow_mut();
-        found.lines.insert(name.class().into(), self.reading.source.line(self.node.range().start));
+        let position = self.reading.source.position(self.node.range().start);
+        found.positions.insert(name.class().into(), position);
         found.removed.extend(self.is_removed().then(|| name.clone()));
     }
 

@@ -71,8 +71,8 @@ pub struct Parsed {
     pub removed: Vec<ComponentName>,
     /// What has to be supplied before it can be packed.
     pub gaps: Vec<Problem>,
-    /// The line that declares each class, by its full name.
-    pub lines: BTreeMap<String, u32>,
+    /// Where each class is declared, by its full name.
+    pub positions: BTreeMap<String, (u32, u32)>,
 }
 
 impl Parsed {

@@ -15,7 +15,7 @@ const MAX_BYTES: usize = 4 << 20;
 const BINARY_XML: [u8; 4] = [3, 0, 8, 0];
 
 pub(crate) struct Source {
-    file: PathBuf,
+    pub file: PathBuf,
     text: String,
     /// The offset of each line's start.
     lines: Vec<usize>,
@@ -69,15 +69,15 @@ impl Source {
         })
     }
 
-    pub fn line(&self, offset: usize) -> u32 {
-        self.lines.partition_point(|&start| start <= offset) as u32
+    /// The line and the column of a byte.
+    pub fn position(&self, offset: usize) -> (u32, u32) {
+        let line = self.lines.partition_point(|&start| start <= offset);
+        let before = self.text.get(self.lines[line - 1]..offset).unwrap_or("");
+        (line as u32, before.chars().count() as u32 + 1)
     }
 
     pub fn problem(&self, offset: usize, cause: impl ToString) -> Problem {
-        let line = self.line(offset);
-        let before = self.text.get(self.lines[line as usize - 1]..offset).unwrap_or("");
-        let position = Some((line, before.chars().count() as u32 + 1));
-        Problem { position, ..whole(&self.file, cause) }
+        Problem { position: Some(self.position(offset)), ..whole(&self.file, cause) }
     }
 }
 
