@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Gets QEMU and a Rust toolchain for bare-metal aarch64, builds the `morula` command, and runs it.
-# `x --install PACKAGE...` only installs Debian packages; `morula test` gets its tools that way.
+# For `morula` itself: `x --tools` stops before building, and `x --install PACKAGE...` only installs.
 set -euo pipefail
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
@@ -72,6 +72,8 @@ at_least $min_qemu qemu-system-aarch64 || die "needs QEMU $min_qemu or later"
 have cc || install gcc libc6-dev
 has_targets || use_debian || use_rustup || { install "${debian_rust[@]}" && use_debian; } ||
     die "needs Rust $min_rust or later with the targets ${targets[*]}; see https://rustup.rs"
+
+[[ ${1-} != --tools ]] || exit 0
 
 export MORULA_ROOT=$root
 cd "$root"

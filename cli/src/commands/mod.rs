@@ -3,6 +3,7 @@
 mod aidl;
 mod bench;
 mod console;
+mod dist;
 mod manifest;
 mod run;
 mod test;
@@ -17,6 +18,7 @@ pub enum Command {
     Manifest(manifest::Args),
     Console(console::Args),
     Aidl(aidl::Args),
+    Dist(dist::Args),
 }
 
 impl Command {
@@ -28,6 +30,7 @@ impl Command {
             Self::Manifest(args) => manifest::run(args),
             Self::Console(args) => console::run(args),
             Self::Aidl(args) => aidl::run(args),
+            Self::Dist(args) => dist::run(args),
         }
     }
 }

@@ -21,7 +21,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         cargo
     };
 
-    let tools = workspace.test_tools();
+    let tools = workspace.test_tools()?;
     if !tools.is_empty() {
         succeed(Command::new(root.join("x")).arg("--install").args(tools))?;
     }
@@ -32,7 +32,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         steps.run("format", || succeed(&mut cargo(&["fmt", "--all", "--check"])));
         steps.run("host lints", || succeed(cargo(&["clippy", "--all-targets"]).args(strict)));
         for target in [Target::Kernel, Target::User] {
-            let packages = workspace.packages(target).flat_map(|name| ["--package", name]);
+            let packages = workspace.packages(target)?.flat_map(|name| ["--package", name]);
             steps.run(&format!("{target} lints"), || {
                 succeed(target.cargo("clippy", root).args(packages).args(strict))
             });
@@ -76,7 +76,7 @@ impl Steps {
     }
 }
 
-fn succeed(command: &mut Command) -> anyhow::Result<()> {
+pub(super) fn succeed(command: &mut Command) -> anyhow::Result<()> {
     let program = command.get_program().display().to_string();
     let status = command.status().with_context(|| format!("cannot run {program}"))?;
     ensure!(status.success(), "{program} failed ({status})");

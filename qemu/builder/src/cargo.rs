@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result, at};
 use cargo_metadata::{Message, PackageId};
+use std::ffi::OsString;
 use std::fmt;
 use std::io::BufReader;
 use std::path::{Path, PathBuf};
@@ -27,8 +28,8 @@ impl Target {
 
     /// `cargo SUBCOMMAND` for this target, in `directory`.
     pub fn cargo(self, subcommand: &str, directory: &Path) -> Command {
-        let mut cargo = Command::new("cargo");
-        cargo.current_dir(directory).args([subcommand, "--release", "--target", self.triple()]);
+        let mut cargo = command(directory);
+        cargo.args([subcommand, "--release", "--target", self.triple()]);
         // Flags meant for the host would replace the target's own, linker script and all.
         cargo.env_remove("RUSTFLAGS").env_remove("CARGO_ENCODED_RUSTFLAGS");
         if !self.is_installed(directory) {
@@ -50,6 +51,22 @@ impl fmt::Display for Target {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(self.triple())
     }
+}
+
+/// Cargo, in `directory`.
+pub(crate) fn command(directory: &Path) -> Command {
+    let mut cargo = Command::new("cargo");
+    cargo.current_dir(directory).env("PATH", search_path(directory));
+    cargo
+}
+
+/// As `x` has it: a toolchain without the targets gives way to Debian's, which can build them.
+pub(crate) fn search_path(directory: &Path) -> OsString {
+    let usual = std::env::var_os("PATH").unwrap_or_default();
+    if Path::new("/usr/bin/rust-lld").exists() && !Target::User.is_installed(directory) {
+        return [OsString::from("/usr/bin:"), usual].into_iter().collect();
+    }
+    usual
 }
 
 /// An executable that cargo has linked.

@@ -18,6 +18,12 @@ pub enum Error {
     Metadata { package: String, cause: serde_json::Error },
     #[error("the build for {0} failed")]
     Build(crate::Target),
+    #[error("the build of the command failed")]
+    CommandBuild,
+    #[error("this takes a Rust toolchain for bare-metal aarch64, and there is none")]
+    NoTools,
+    #[error("there is no folder to build in: set HOME or XDG_CACHE_HOME")]
+    NoCache,
     #[error("{0} must have exactly one binary")]
     NotOneBinary(String),
     #[error("{}: not a 64-bit little-endian ELF with something to load", .0.display())]

@@ -15,12 +15,16 @@ mod app;
 mod cargo;
 mod elf;
 mod error;
+mod installation;
+mod sources;
 mod symbols;
 mod system;
 mod workspace;
 
 pub use cargo::Target;
 pub use error::{Error, Result};
+pub use installation::lay_out_release;
+pub use sources::sources;
 pub use symbols::{BuildId, SymbolStore};
 pub use system::{Program, System};
 pub use workspace::{Flavor, Workspace};

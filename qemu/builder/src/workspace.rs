@@ -2,12 +2,14 @@
 
 use crate::cargo::{self, Binary, Target};
 use crate::error::{Error, Result, at, read};
+use crate::installation::{self, Installation};
 use crate::{Program, SymbolStore, System, app, elf};
 use cargo_metadata::{MetadataCommand, PackageId};
 use serde::Deserialize;
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs::{self, File};
 use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::OnceLock;
 
 const KERNEL: &str = "kernel";
 
@@ -51,22 +53,55 @@ struct Member {
     declared: Declaration,
 }
 
-/// A checkout of Morula.
+/// Morula's sources, and what has been built of them.
 #[derive(Debug)]
 pub struct Workspace {
-    root: PathBuf,
-    /// Our folder in cargo's `target`.
-    output: PathBuf,
-    members: Vec<Member>,
+    installation: Installation,
+    /// Read when first needed, since that takes cargo.
+    members: OnceLock<Vec<Member>>,
 }
 
 impl Workspace {
-    /// The checkout that `MORULA_ROOT` names, or else the one that this was compiled in.
+    /// The checkout that `MORULA_ROOT` names, or else the sources that came with this command.
     pub fn locate() -> Result<Self> {
-        let compiled_in = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
-        let root = std::env::var_os("MORULA_ROOT").map_or_else(compiled_in, PathBuf::from);
-        let root = root.canonicalize().map_err(at(&root))?;
-        let metadata = MetadataCommand::new().current_dir(&root).no_deps().exec()?;
+        Ok(Self { installation: Installation::find()?, members: OnceLock::new() })
+    }
+
+    /// Its top folder.
+    pub fn root(&self) -> &Path {
+        &self.installation.root
+    }
+
+    /// Where cargo builds.
+    pub fn target(&self) -> PathBuf {
+        self.root().join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()))
+    }
+
+    /// The kernels that have been built here.
+    pub fn symbols(&self) -> SymbolStore {
+        let prebuilt = self.installation.prebuilt.clone();
+        SymbolStore(prebuilt.unwrap_or_else(|| self.target().join("morula/symbols")))
+    }
+
+    /// Makes sure that cargo can build for bare metal.
+    pub fn get_tools(&self) -> Result<()> {
+        let x = self.root().join("x");
+        let got = || Command::new(&x).arg("--tools").status().map(|status| status.success());
+        if self.installation.has_tools || got().map_err(at(&x))? {
+            Ok(())
+        } else {
+            Err(Error::NoTools)
+        }
+    }
+
+    fn members(&self) -> Result<&[Member]> {
+        if let Some(members) = self.members.get() {
+            return Ok(members);
+        }
+        self.get_tools()?;
+        let mut cargo = MetadataCommand::new();
+        cargo.env("PATH", cargo::search_path(self.root()));
+        let metadata = cargo.current_dir(self.root()).no_deps().exec()?;
         let members = metadata.packages.iter().map(|package| {
             let name = package.name.to_string();
             let declared = Option::deserialize(&package.metadata["morula"])
@@ -79,48 +114,56 @@ impl Workspace {
                 declared: declared.unwrap_or_default(),
             })
         });
-        let output = metadata.target_directory.join("morula").into();
-        Ok(Self { root, output, members: members.collect::<Result<_>>()? })
-    }
-
-    /// Its top folder.
-    pub fn root(&self) -> &Path {
-        &self.root
-    }
-
-    /// The kernels that have been built here.
-    pub fn symbols(&self) -> SymbolStore {
-        SymbolStore(self.output.join("symbols"))
+        let members = members.collect::<Result<_>>()?;
+        Ok(self.members.get_or_init(|| members))
     }
 
     /// The packages that are built for `target`, but for libraries that the host builds too.
-    pub fn packages(&self, target: Target) -> impl Iterator<Item = &str> {
+    pub fn packages(&self, target: Target) -> Result<impl Iterator<Item = &str>> {
         let bare =
-            self.members.iter().filter(|it| !it.builds_for_host || it.declared.kind.is_some());
+            self.members()?.iter().filter(|it| !it.builds_for_host || it.declared.kind.is_some());
         let names = bare.map(|member| member.name.as_str());
-        names.filter(move |&name| (name == KERNEL) == (target == Target::Kernel))
+        Ok(names.filter(move |&name| (name == KERNEL) == (target == Target::Kernel)))
     }
 
     /// The Debian packages that the tests run.
-    pub fn test_tools(&self) -> BTreeSet<&str> {
-        self.members.iter().flat_map(|it| &it.declared.test_tools).map(String::as_str).collect()
+    pub fn test_tools(&self) -> Result<BTreeSet<&str>> {
+        Ok(self
+            .members()?
+            .iter()
+            .flat_map(|it| &it.declared.test_tools)
+            .map(String::as_str)
+            .collect())
+    }
+
+    /// Builds the `morula` command as it ships, and returns its file.
+    pub fn build_command(&self) -> Result<PathBuf> {
+        self.get_tools()?;
+        let mut cargo = cargo::command(self.root());
+        cargo.args(["build", "--package", "morula", "--profile", "dist"]);
+        let built = cargo.status().map_err(at("cargo"))?.success();
+        built.then(|| self.target().join("dist/morula")).ok_or(Error::CommandBuild)
     }
 
     /// Builds what has changed. Any number of threads and processes may ask at once.
     pub fn build(&self, flavor: Flavor) -> Result<System> {
+        if let (Some(prebuilt), Flavor::System) = (&self.installation.prebuilt, flavor) {
+            return installation::load(prebuilt);
+        }
+        let members = self.members()?;
         // Cargo's own lock ends before its files are read, when another build could replace them.
-        let lock = fs::create_dir_all(&self.output)
-            .and_then(|()| File::create(self.output.join("lock")))
-            .map_err(at(&self.output))?;
-        lock.lock().map_err(at(&self.output))?;
+        let _lock = installation::lock(&self.target().join("morula"))?;
 
-        let mut system = self.build_kernel()?;
-        let members: Vec<_> = (self.members.iter())
+        let [kernel] = &cargo::build(self.root(), Target::Kernel, &[KERNEL])?[..] else {
+            return Err(Error::NotOneBinary(KERNEL.into()));
+        };
+        let mut system = System::of_kernel(&kernel.elf, self.symbols())?;
+        let members: Vec<_> = (members.iter())
             .filter(|it| it.declared.kind.is_some())
             .filter(|it| [Flavor::System, flavor].contains(&it.declared.image))
             .collect();
         let names: Vec<_> = members.iter().map(|member| member.name.as_str()).collect();
-        let binaries = cargo::build(&self.root, Target::User, &names)?;
+        let binaries = cargo::build(self.root(), Target::User, &names)?;
         for member in members {
             let own: Vec<_> = binaries.iter().filter(|it| it.package == member.id).collect();
             member.install(&own, &mut system)?;
@@ -128,21 +171,6 @@ impl Workspace {
         system.programs =
             binaries.into_iter().map(|Binary { name, elf, .. }| Program { name, elf }).collect();
         Ok(system)
-    }
-
-    fn build_kernel(&self) -> Result<System> {
-        let [kernel] = &cargo::build(&self.root, Target::Kernel, &[KERNEL])?[..] else {
-            return Err(Error::NotOneBinary(KERNEL.into()));
-        };
-        let (content, symbols) = (read(&kernel.elf)?, self.symbols());
-        Ok(System {
-            kernel: elf::flatten(&content).ok_or(Error::BadElf(kernel.elf.clone()))?,
-            files: Default::default(),
-            init: "/system/bin/init".into(),
-            build_id: symbols.keep(&content)?,
-            symbols,
-            programs: Vec::new(),
-        })
     }
 }
 

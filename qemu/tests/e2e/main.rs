@@ -6,4 +6,5 @@ mod harness;
 
 mod adb;
 mod command;
+mod release;
 mod shell;
