@@ -2,7 +2,9 @@
 
 /// Types of this crate that the interfaces name, each as `morula.TYPE`.
 const TYPES: &[&str] = &[
+    "ActivityInfo",
     "ActivityToken",
+    "ApplicationInfo",
     "Attachment",
     "Binding",
     "ClientTransaction",
@@ -12,6 +14,7 @@ const TYPES: &[&str] = &[
     "Intent",
     "RecentTask",
     "Report",
+    "ServiceInfo",
     "Stamp",
     "StartRequest",
     "StartResult",

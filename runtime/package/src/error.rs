@@ -34,6 +34,9 @@ pub enum Error {
 }
 
 impl Error {
+    /// There is more than the header says.
+    pub const TRAILING_BYTES: Self = Self::Corrupt("it goes on after its end");
+
     /// The nearest of Android's codes, as `pm install` prints it.
     pub fn code(self) -> &'static str {
         match self {

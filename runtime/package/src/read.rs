@@ -35,7 +35,7 @@ impl<'a> Package<'a> {
         if len < expected {
             return Err(Error::CutShort { len, expected });
         } else if len > expected {
-            return Err(Error::Corrupt("it goes on after its end"));
+            return Err(Error::TRAILING_BYTES);
         }
         let end = len - SIGNATURE_BYTES;
         let mut free = Self::HEADER_BYTES + header.sections as usize * size_of::<Section>();

@@ -44,6 +44,7 @@ mod host;
 mod logger;
 #[allow(unsafe_code)]
 mod looper;
+mod packages;
 #[allow(unsafe_code)]
 pub mod sync;
 pub mod thread;
@@ -57,8 +58,8 @@ pub use morula_api::{
     ActivityFlags, ActivityInfo, ActivityResult, ApplicationInfo, Bundle, ComponentInfo,
     ComponentName, ConfigChanges, Configuration, DocumentLaunchMode, Intent, IntentFilter,
     IntentFlags, InvalidComponentName, LaunchMode, Orientation, PatternKind, PatternMatcher,
-    RecentTask, ResultCode, StartError, StartOutcome, TaskId, Uid, Uri, UriMatcher, Value, action,
-    category, extra,
+    RecentTask, ResultCode, ServiceInfo, StartError, StartOutcome, TaskId, Uid, Uri, UriMatcher,
+    Value, action, category, extra, permission,
 };
 pub use {binder, log};
 

@@ -24,7 +24,7 @@ pub use generated::morula::internal::{IZygote, i_zygote};
 use binder::{Binder, Status, Strong};
 use core::convert::Infallible;
 use morula_api::Stamp;
-use morula_api::interfaces::app::i_activity_manager;
+use morula_api::interfaces::app::{i_activity_manager, i_package_manager};
 
 /// As on Android. Each starts when it is needed.
 const BINDER_THREADS: u32 = 31;
@@ -38,6 +38,10 @@ pub fn main() -> Result<Infallible, Status> {
     servicemanager::add(
         i_activity_manager::SERVICE,
         &Binder::new(activity_service::ActivityService),
+    )?;
+    servicemanager::add(
+        i_package_manager::SERVICE,
+        &Binder::new(packages::service::PackageService),
     )?;
     servicemanager::add(input_service::SERVICE, &Binder::new(input_service::InputService))?;
 

@@ -4,6 +4,7 @@
 //! depend on how many packages there are.
 
 mod admission;
+mod dump;
 mod permissions;
 mod settings;
 mod table;
@@ -14,8 +15,8 @@ use alloc::vec::Vec;
 pub use admission::{InstallError, MAX_PACKAGES};
 use hashbrown::HashMap;
 use morula_api::{
-    ActivityInfo, ApplicationInfo, ComponentName, InstrumentationInfo, Intent, IntentFilter,
-    Manifest, PermissionInfo, ProviderInfo, ReceiverInfo, ServiceInfo, Uid,
+    ActivityInfo, ApplicationInfo, ComponentName, InstrumentationInfo, Intent, Manifest,
+    PermissionInfo, ProviderInfo, ReceiverInfo, ServiceInfo, Uid,
 };
 pub use permissions::Denied;
 pub use settings::{PackageError, Settings};
@@ -192,15 +193,6 @@ impl PackageManager {
     pub fn components<T: Component>(&self, package: &str) -> impl Iterator<Item = &Arc<T>> {
         let all = T::table(&self.tables).of_package(package);
         all.filter(|entry| entry.enabled).map(|entry| &entry.info)
-    }
-
-    /// A package's components of one kind with their filters, enabled or not.
-    pub fn declared<T: Component>(
-        &self,
-        package: &str,
-    ) -> impl Iterator<Item = (&Arc<T>, &[IntentFilter])> {
-        let all = T::table(&self.tables).of_package(package);
-        all.map(|entry| (&entry.info, &entry.filters[..]))
     }
 
     /// The enabled components that `intent` could reach, best first. An implicit intent finds only

@@ -2,6 +2,7 @@
 
 pub mod am;
 pub mod dump;
+pub mod pm;
 
 use alloc::string::{String, ToString};
 use binder::ShellIo;
@@ -28,6 +29,8 @@ pub enum Failure {
     /// It was given the wrong words.
     Usage,
     Because(String),
+    /// What `pm` prints in brackets: a code, and the cause.
+    Refused(String),
 }
 
 impl Failure {
@@ -67,6 +70,7 @@ pub fn run(tool: &Tool, args: &[&str], io: &mut ShellIo) -> i32 {
     match (verb.run)(args, io) {
         Ok(()) => return 0,
         Err(Failure::Usage) => say!(io.err, "usage: {} {name} {}", tool.name, verb.usage),
+        Err(Failure::Refused(cause)) => say!(io.out, "Failure [{cause}]"),
         Err(Failure::Because(cause)) => say!(io.err, "Error: {cause}"),
     }
     1
