@@ -6,5 +6,6 @@ mod harness;
 
 mod adb;
 mod command;
+mod launch;
 mod release;
 mod shell;

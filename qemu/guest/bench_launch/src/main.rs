@@ -1,0 +1,61 @@
+//! Counts the boot, and cold, warm and hot starts from the launcher.
+//!
+//! system_server does the counting, as it does for `am start -W`: from the launcher's call until it
+//! hears that the activity has resumed. This program sleeps in a call meanwhile.
+#![no_std]
+#![no_main]
+
+extern crate alloc;
+
+use alloc::{format, string::String, string::ToString, vec::Vec};
+use core::time::Duration;
+
+const APP: &str = "morula.hello";
+const ROUNDS: usize = 21;
+/// For all that follows a step to be over before the next.
+const REST: Duration = Duration::from_millis(100);
+
+rt::main!(main);
+
+fn main() -> Result<(), String> {
+    let counts_instructions = sys::system_info()
+        .is_ok_and(|machine| machine.emulated != 0 && machine.counts_instructions != 0);
+    let (label, property) = if counts_instructions {
+        ("Instructions: ", "instructions")
+    } else {
+        ("Cycles: ", "cycles")
+    };
+    let open = |metric: &str, state: &str| {
+        let report = run("activity", &format!("open {APP}"))?;
+        let count = report.lines().find_map(|line| line.strip_prefix(label)?.split(' ').next());
+        let count = count.filter(|_| report.contains(state));
+        stdio::println!(
+            "sample {metric} {}",
+            count.ok_or_else(|| format!("not {state}:\n{report}"))?
+        );
+        Ok::<_, String>(())
+    };
+    for _ in 0..ROUNDS {
+        run("activity", &format!("force-stop {APP}"))?;
+        open("cold_start", "COLD")?;
+        // Back destroys an activity that the launcher did not start, and leaves its process.
+        run("activity", &format!("start --activity-clear-task -n {APP}/.Main"))?;
+        run("input", "keyevent BACK")?;
+        open("warm_start", "WARM")?;
+        run("input", "keyevent HOME")?;
+        open("hot_start", "HOT")?;
+    }
+    run("activity", &format!("force-stop {APP}"))?;
+    let boot = run("property", &format!("getprop ro.boottime.home.{property}"))?;
+    stdio::println!("sample boot_to_launcher {}", boot.trim());
+    Ok(())
+}
+
+/// Runs one of a service's shell commands, and returns what it printed.
+fn run(service: &str, command: &str) -> Result<String, String> {
+    let service = servicemanager::wait(service).map_err(|status| status.to_string())?;
+    let words: Vec<_> = command.split(' ').collect();
+    let (status, printed) = service.shell_command(&words).map_err(|error| error.to_string())?;
+    rt::thread::sleep(REST);
+    if status == 0 { Ok(printed) } else { Err(format!("{command}: {printed}")) }
+}
