@@ -73,6 +73,14 @@ impl System {
         })
     }
 
+    /// As [`process_for`](Self::process_for), for a component that comes back by itself. Its
+    /// process's crashes go on counting.
+    pub fn process_again(&mut self, component: &ComponentInfo) -> ProcessId {
+        self.processes.find(component.uid(), &component.process).unwrap_or_else(|| {
+            self.start_process(component.uid(), &component.process, &component.application)
+        })
+    }
+
     /// What `process` hosts, or who depends on it, has changed.
     pub fn reweigh(&mut self, process: ProcessId) {
         self.processes.mark(process);

@@ -44,7 +44,7 @@ bitflags::bitflags! {
         const TASK_ON_HOME = 0x0000_4000;
         /// Keep a document's task in recents after it finishes.
         const RETAIN_IN_RECENTS = 0x0000_2000;
-        /// For split screen, so of no effect.
+        /// With `NEW_TASK`: reuse only a task that has the activity. There is no split screen.
         const LAUNCH_ADJACENT = 0x0000_1000;
 
         /// Skip receivers declared in manifests.

@@ -1,14 +1,12 @@
 //! How activities leave the history, and the results that they leave behind.
 
-use alloc::vec;
 use alloc::vec::Vec;
 
 use morula_api::{
-    ActivityResult, ActivityToken, Callback, FinishScope, Intent, IntentFlags, ResultCode, category,
+    ActivityResult, ActivityToken, Callback, FinishScope, Intent, IntentFlags, ResultCode,
 };
 
 use super::record::{ActivityId, ResultRequest};
-use super::start::is_main_intent;
 use super::task::{Fate, same_affinity};
 use super::{ActivityManager, BadToken, State};
 use crate::Caller;
@@ -68,37 +66,6 @@ impl ActivityManager<'_> {
         Ok(())
     }
 
-    /// The Back key: it goes to the activity in front, whose default is [`go_back`](Self::go_back).
-    /// One that has no instance yet cannot be asked.
-    pub fn press_back(&mut self) {
-        let Some(&top) = self.state.visible.first() else { return };
-        match self.state.hierarchy[top].host() {
-            Some(_) => self.send(top, vec![Callback::BackPressed], None),
-            None if self.state.is_home_root(top) => {}
-            None => self.finish_record(top),
-        }
-    }
-
-    /// What Back does by default. Home stays. An app's entry point that was started from home
-    /// moves back with its task, ready for a hot start. For any other activity this returns
-    /// `true`: it is for the app to finish it, since the app holds its result.
-    pub fn go_back(&mut self, caller: Caller, token: ActivityToken) -> Result<bool, BadToken> {
-        let id = self.owned(caller, token)?;
-        if self.state.is_home_root(id) {
-            return Ok(false);
-        }
-        let hierarchy = &self.state.hierarchy;
-        let (record, task) = (&hierarchy[id], hierarchy[id].task);
-        let is_entry_point = hierarchy.running(task).eq([id])
-            && hierarchy[task].identity.info.real_activity() == record.name()
-            && self.state.is_home_app(record.launched_by)
-            && is_main_intent(&record.intent, category::LAUNCHER);
-        if is_entry_point {
-            self.state.hierarchy.move_to_back(task);
-        }
-        Ok(!is_entry_point)
-    }
-
     pub(super) fn finish_all(&mut self, ids: impl IntoIterator<Item = ActivityId>) {
         ids.into_iter().for_each(|id| self.finish_record(id));
     }
@@ -145,9 +112,9 @@ impl ActivityManager<'_> {
 
     /// Hands an intent or result to an activity now if it is resumed, else when it next is.
     pub(super) fn deliver(&mut self, id: ActivityId, callback: Callback) {
-        match self.state.hierarchy[id].state {
-            State::Resumed => self.send(id, vec![callback], None),
-            _ => self.state.hierarchy[id].pending.push(callback),
+        self.state.hierarchy[id].pending.push(callback);
+        if self.state.hierarchy[id].state == State::Resumed {
+            self.resume(id, Vec::new());
         }
     }
 }

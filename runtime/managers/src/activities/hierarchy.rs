@@ -7,7 +7,7 @@ use morula_api::{ActivityFlags, ComponentName, TaskId, Uid};
 use slotmap::SlotMap;
 
 use super::record::{ActivityId, Record};
-use super::task::{Identity, Task, TaskKey};
+use super::task::{Fate, Identity, Task, TaskKey};
 use crate::by_uid::ByUid;
 use crate::processes::ProcessId;
 
@@ -112,7 +112,12 @@ impl Hierarchy {
 
     /// Makes `task` the home task, in place of any other.
     pub fn set_home(&mut self, task: TaskKey) {
-        self.emptied.extend(self.home.replace(task));
+        if let Some(old) =
+            self.home.replace(task).filter(|&old| old != task && self.top(old).is_none())
+        {
+            self[old].fate = Fate::Forgotten;
+            self.emptied.push(old);
+        }
     }
 
     pub fn move_to_front(&mut self, task: TaskKey) {
@@ -136,6 +141,7 @@ impl Hierarchy {
         let id = self.records.insert(record);
         self.records_by_uid.insert(uid, id);
         self[task].stack.push(id);
+        self[task].fate = Fate::Remembered;
         self.update_identity(task);
         id
     }
@@ -144,6 +150,7 @@ impl Hierarchy {
     pub fn reparent(&mut self, id: ActivityId, task: TaskKey, height: Option<usize>) {
         self.take_from_stack(id);
         self[id].task = task;
+        self[task].fate = Fate::Remembered;
         let stack = &mut self[task].stack;
         stack.insert(height.map_or(stack.len(), |height| height.min(stack.len())), id);
         self.update_identity(task);

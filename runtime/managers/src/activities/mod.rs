@@ -5,6 +5,7 @@
 //! that close the gap. A start goes through `start` (may it happen?), `placement` (where does it
 //! go?) and `transitions`, in that order.
 
+mod back;
 mod death;
 mod dump;
 mod finish;
@@ -45,6 +46,10 @@ pub struct Activities {
     awake: Vec<ActivityId>,
     /// The process of the activity that was stopped last, home aside.
     previous: Option<ProcessId>,
+    /// The activity that has been sent Back, and has reported nothing since.
+    back_unanswered: Option<ActivityId>,
+    /// How many activities owe a report.
+    awaited: usize,
     asleep: bool,
     /// Whether the pause that the present event causes is the user's doing.
     user_leaving: bool,
@@ -106,6 +111,8 @@ pub(crate) enum ActivityTimer {
     Report(ActivityId),
     /// The launch under way has to end.
     Launch,
+    /// Back has to be handled.
+    Back,
     /// Home, which kept dying, may be tried again.
     HomeRetry,
 }
@@ -162,6 +169,13 @@ impl Activities {
         presences.max().unwrap_or(Presence::None)
     }
 
+    /// Whether no launch is under way, and every activity has reached the state that it was sent to.
+    pub fn is_idle(&self) -> bool {
+        !self.timing.is_underway()
+            && self.awaited == 0
+            && self.visible.iter().all(|&id| self.hierarchy[id].host().is_some())
+    }
+
     pub(crate) fn is_unsettled(&self) -> bool {
         self.unsettled
     }
@@ -210,6 +224,7 @@ impl<'a> ActivityManager<'a> {
         match timer {
             ActivityTimer::Report(id) => self.report_overdue(id),
             ActivityTimer::Launch => self.end_launch(LaunchEnd::TimedOut),
+            ActivityTimer::Back => self.back_overdue(),
             ActivityTimer::HomeRetry => self.state.home.allow_start(),
         }
     }

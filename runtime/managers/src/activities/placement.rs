@@ -16,7 +16,7 @@ use morula_api::{
 
 use super::ActivityManager;
 use super::record::{ActivityId, Record, ResultRequest};
-use super::task::{Fate, Identity, TaskKey, same_affinity};
+use super::task::{Identity, TaskKey, same_affinity};
 
 /// A start that has passed its checks.
 pub(super) struct Launch {
@@ -171,6 +171,9 @@ impl ActivityManager<'_> {
             LaunchMode::SingleInstance => self.instance_of(launch).map(|id| hierarchy[id].task),
             LaunchMode::SingleTask => self.find_task(launch),
             _ if launch.has(Flags::MULTIPLE_TASK) => None,
+            _ if launch.has(Flags::LAUNCH_ADJACENT) && launch.source.is_some() => {
+                self.instance_of(launch).map(|id| hierarchy[id].task)
+            }
             LaunchMode::SingleInstancePerTask => self.find_task(launch).filter(|&task| {
                 hierarchy.root(task).is_some_and(|root| hierarchy[root].name() == launch.activity())
             }),
@@ -347,7 +350,6 @@ impl ActivityManager<'_> {
         } else if hierarchy[task].on_home {
             hierarchy.move_to_front(task);
         }
-        hierarchy[task].fate = Fate::Remembered;
         let record = Record { result_to: launch.result_to, ..Record::new(launch.identity, task) };
         let id = hierarchy.add(record);
         if resets {

@@ -59,6 +59,10 @@ struct Underway {
 }
 
 impl Timing {
+    pub fn is_underway(&self) -> bool {
+        self.current.is_some()
+    }
+
     /// `id` has no instance, and perhaps no process either.
     pub fn needs_instance(&mut self, id: ActivityId, has_process: bool) {
         if let Some(launch) = self.current.as_mut().filter(|launch| launch.target == id) {

@@ -35,6 +35,7 @@ impl ActivityManager<'_> {
         report: Report,
     ) -> Result<(), BadToken> {
         let id = self.owned(caller, token)?;
+        self.back_answered(id);
         let record = &mut self.state.hierarchy[id];
         let state = record.state;
         (record.attempts.unanswered, record.attempts.failed) = (false, false);
@@ -134,6 +135,14 @@ impl ActivityManager<'_> {
         top
     }
 
+    /// Runs callbacks on an activity that is resumed already. It reports when it is again.
+    pub(super) fn resume(&mut self, id: ActivityId, callbacks: Vec<Callback>) {
+        self.send(id, callbacks, Some(FinalState::Resume));
+        if !self.state.hierarchy[id].awaited {
+            self.await_report(id, Some(RESUME_TIMEOUT));
+        }
+    }
+
     fn pause(&mut self, id: ActivityId, user_leaving: bool) {
         let finishing = self.state.hierarchy[id].finishing;
         let pause = FinalState::Pause { user_leaving: user_leaving && !finishing, finishing };
@@ -161,6 +170,7 @@ impl ActivityManager<'_> {
             State::Stopping | State::Stopped if !is_top => (State::Started, FinalState::Start),
             _ if is_top && state != State::Resumed => (State::Resumed, FinalState::Resume),
             _ if callbacks.is_empty() => return,
+            State::Resumed => return self.resume(id, callbacks),
             _ => return self.send(id, callbacks, None),
         };
         self.send(id, callbacks, Some(final_state));
@@ -183,8 +193,10 @@ impl ActivityManager<'_> {
     /// Gives an activity an instance, or starts its process and leaves it waiting.
     fn launch(&mut self, id: ActivityId, state: State, final_state: FinalState) {
         let record = &mut self.state.hierarchy[id];
-        let process =
-            *record.process.get_or_insert_with(|| self.system.process_for(&record.info.component));
+        let process = *record.process.get_or_insert_with(|| match record.state {
+            State::Initializing => self.system.process_for(&record.info.component),
+            _ => self.system.process_again(&record.info.component),
+        });
         let attached = self.system.processes[process].attached;
         self.state.timing.needs_instance(id, attached);
         if !attached {
@@ -295,6 +307,9 @@ impl ActivityManager<'_> {
 
     /// Every change of state comes through here, which keeps the lists and the timer in step.
     pub(super) fn set_state(&mut self, id: ActivityId, new: State) {
+        if new == State::Destroyed {
+            self.back_answered(id);
+        }
         let state = &mut *self.state;
         let record = &mut state.hierarchy[id];
         let old = mem::replace(&mut record.state, new);
@@ -330,6 +345,8 @@ impl ActivityManager<'_> {
     fn await_report(&mut self, id: ActivityId, timeout: Option<Duration>) {
         let timer = Timer::Activity(ActivityTimer::Report(id));
         let was_awaited = mem::replace(&mut self.state.hierarchy[id].awaited, timeout.is_some());
+        self.state.awaited += usize::from(timeout.is_some());
+        self.state.awaited -= usize::from(was_awaited);
         match timeout {
             Some(timeout) => self.system.set_timer(timer, timeout),
             None if was_awaited => self.system.timers.cancel(timer),
