@@ -2,6 +2,7 @@
 
 use heapless::{String, Vec};
 
+use crate::drivers::framebuffer::Framebuffer;
 use crate::region::{PAGE_SIZE, Region, Regions};
 use crate::soc::{PI_GPIO_OFFSET, PI_UART_OFFSET, PI3_PERIPHERALS, Soc};
 
@@ -157,6 +158,8 @@ pub struct Board {
     pub rng_seed: Option<[u8; 32]>,
     /// What driver processes may claim, in the tree's order.
     pub devices: Vec<Device, MAX_DEVICES>,
+    /// A Pi's screen, once [`Platform::bring_up`](crate::Platform::bring_up) has found one.
+    pub framebuffer: Option<Framebuffer>,
 }
 
 impl Board {
@@ -194,6 +197,7 @@ impl Board {
                 device(DeviceKind::Gpio, gpio, 0xB4, 2 * 32 + 17),
                 device(DeviceKind::Sdhci, PI3_PERIPHERALS + 0x30_0000, 0x100, 2 * 32 + 30),
             ]),
+            framebuffer: None,
         }
     }
 

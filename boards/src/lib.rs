@@ -26,6 +26,7 @@ mod tree;
 pub use board::{
     Board, Conduit, Controller, Core, Device, DeviceKind, Dma, Line, MAX_CORES, PiDevices, Start,
 };
+pub use drivers::framebuffer::Framebuffer;
 pub use drivers::interrupts::{Claim, Interrupt};
 pub use platform::{BringUpError, Platform};
 pub use region::{PAGE_SIZE, Region, Regions, TooManyRegions};

@@ -27,6 +27,9 @@ pub enum BringUpError {
     /// The cores run at the firmware's choice of rate.
     #[error("cannot set the ARM's clock: {0}")]
     ArmClock(MailboxError),
+    /// There is no [`Board::framebuffer`].
+    #[error("cannot set up the screen: {0}")]
+    Screen(MailboxError),
 }
 
 /// The drivers that the kernel uses. They take `&self` and no lock: the kernel does the locking.
@@ -58,8 +61,8 @@ impl<R: Registers, C: Clock> Platform<R, C> {
     }
 
     /// Sets up the console and the shared half of the interrupt controller, once, on the first core.
-    /// On a Pi it also corrects `board.memory` and runs the cores at their full rate, through
-    /// `buffer`: at least 64 bytes below 1 GiB.
+    /// On a Pi it also corrects `board.memory`, runs the cores at their full rate and sets up the
+    /// screen, through `buffer`: at least 128 bytes below 1 GiB.
     ///
     /// An error is only worth a warning: everything else was done, and the console works.
     pub fn bring_up(
@@ -87,9 +90,15 @@ impl<R: Registers, C: Clock> Platform<R, C> {
         let speed = firmware
             .max_clock_rate(ClockId::Arm)
             .and_then(|rate| firmware.set_clock_rate(ClockId::Arm, rate));
+        let screen = firmware.framebuffer().map(|screen| {
+            // RAM is mapped cached, and no page may have two memory types.
+            let is_ram = |pages| board.memory.iter().any(|ram| ram.overlaps(pages));
+            board.framebuffer = screen.filter(|screen| !is_ram(screen.memory.pages()));
+        });
         memory
             .and(uart_rate.map_err(BringUpError::UartClock))
             .and(speed.map_err(BringUpError::ArmClock))
+            .and(screen.map_err(BringUpError::Screen))
     }
 }
 

@@ -1,6 +1,7 @@
 //! Device drivers, written against [`crate::io`].
 
 mod bcm2836;
+pub mod framebuffer;
 mod gic;
 pub mod gpio;
 pub mod interrupts;

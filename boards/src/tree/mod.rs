@@ -191,6 +191,7 @@ impl<'a> Found<'a> {
             bootargs: words_that_fit(self.bootargs),
             rng_seed: fold_seed(self.rng_seed),
             devices: self.devices,
+            framebuffer: None,
         })
     }
 
