@@ -1,6 +1,7 @@
 //! The `morula` command. Results go to stdout; progress and errors to stderr.
 #![forbid(unsafe_code)]
 
+mod card;
 mod commands;
 mod shell;
 mod terminal;

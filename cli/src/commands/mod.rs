@@ -4,6 +4,8 @@ mod aidl;
 mod bench;
 mod console;
 mod dist;
+mod flash;
+mod image;
 mod manifest;
 mod run;
 mod test;
@@ -19,6 +21,8 @@ pub enum Command {
     Console(console::Args),
     Aidl(aidl::Args),
     Dist(dist::Args),
+    Image(image::Args),
+    Flash(flash::Args),
 }
 
 impl Command {
@@ -31,6 +35,8 @@ impl Command {
             Self::Console(args) => console::run(args),
             Self::Aidl(args) => aidl::run(args),
             Self::Dist(args) => dist::run(args),
+            Self::Image(args) => image::run(args),
+            Self::Flash(args) => flash::run(args),
         }
     }
 }
