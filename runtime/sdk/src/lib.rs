@@ -47,6 +47,7 @@ mod looper;
 mod packages;
 #[allow(unsafe_code)]
 pub mod sync;
+mod table;
 pub mod thread;
 pub mod time;
 
@@ -61,6 +62,10 @@ pub use morula_api::{
     RecentTask, ResultCode, ServiceInfo, StartError, StartOutcome, TaskId, Uid, Uri, UriMatcher,
     Value, action, category, extra, permission,
 };
+pub use morula_api::{
+    ComponentError, ContentValues, Cursor, ErrorKind, Field, Query, Row, RowWriter, Rows, Selection,
+};
+pub use table::{Column, Table, Transaction};
 pub use {binder, log};
 
 /// What nearly every app uses.
