@@ -46,6 +46,16 @@ impl Compiler {
         Self::default()
     }
 
+    /// A compiler for an app: the code uses the SDK's binder library, and the SDK's `Intent`,
+    /// `Bundle`, `Uri` and `ComponentName` for Android's.
+    pub fn for_app() -> Self {
+        let types = ["content.Intent", "content.ComponentName", "net.Uri", "os.Bundle"];
+        types.iter().fold(Self::new().binder_crate("morula_sdk::binder"), |compiler, name| {
+            let (_, bare) = name.split_once('.').unwrap_or_default();
+            compiler.map(format!("android.{name}"), format!("morula_sdk::{bare}"))
+        })
+    }
+
     /// Adds a file, or every `.aidl` file under a folder.
     pub fn input(mut self, path: impl Into<PathBuf>) -> Self {
         self.inputs.push(path.into());

@@ -7,6 +7,8 @@ mod dist;
 mod flash;
 mod image;
 mod manifest;
+mod new;
+mod pack;
 mod run;
 mod test;
 
@@ -17,6 +19,8 @@ pub enum Command {
     Run(run::Args),
     Test(test::Args),
     Bench(bench::Args),
+    New(new::Args),
+    Pack(pack::Args),
     Manifest(manifest::Args),
     Console(console::Args),
     Aidl(aidl::Args),
@@ -31,6 +35,8 @@ impl Command {
             Self::Run(args) => run::run(args),
             Self::Test(args) => test::run(args),
             Self::Bench(args) => bench::run(args),
+            Self::New(args) => new::run(args),
+            Self::Pack(args) => pack::run(args),
             Self::Manifest(args) => manifest::run(args),
             Self::Console(args) => console::run(args),
             Self::Aidl(args) => aidl::run(args),

@@ -4,6 +4,7 @@ use crate::shell::ShellArgs;
 use builder::{Flavor, Workspace};
 use clap::{ValueEnum, value_parser};
 use qemu::{Board, Clock, Config};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 /// Build the system, boot it in QEMU, and give its shell
@@ -21,6 +22,9 @@ pub struct Args {
     /// Count instructions, so that `am start -W` can report them
     #[arg(long)]
     icount: bool,
+    /// Boot with this app installed: its folder, which is built first, or its package
+    #[arg(long = "app", value_name = "DIR|PACKAGE")]
+    apps: Vec<PathBuf>,
     /// Stop at reset and wait for gdb, on a port of the loopback interface
     #[arg(long, value_name = "PORT", num_args = 0..=1, default_missing_value = "1234")]
     gdb: Option<u16>,
@@ -59,11 +63,15 @@ impl Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let system = Workspace::locate()?.build(match args.with {
+    let workspace = Workspace::locate()?;
+    let mut system = workspace.build(match args.with {
         None => Flavor::System,
         Some(Extras::Tests) => Flavor::Test,
         Some(Extras::Bench) => Flavor::Bench,
     })?;
+    for app in &args.apps {
+        workspace.add_app(&mut system, app)?;
+    }
     let (qemu, line) = args.config().start(&system)?;
     if args.gdb.is_some() {
         eprintln!(

@@ -7,36 +7,50 @@ use morula_api::abi::{CLASSES_SECTION, declared_classes, is_class};
 use morula_api::{ComponentInfo, ComponentName, Declared, Manifest};
 use package::Contents;
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-/// Reads the manifest in `directory`, and holds it against the code.
-pub(crate) fn contents(directory: &Path, options: &Options, elf: &Path) -> Result<Contents> {
-    let file = directory.join(manifest::FILE_NAME);
-    let parsed = manifest::read(&file, options).map_err(|it| Error::Manifest(vec![it]))?;
-    let manifest = parsed.complete().map_err(|gaps| Error::Manifest(gaps.into()))?;
+/// An app's manifest, with nothing left to fill in.
+pub(crate) struct Declaration {
+    file: PathBuf,
+    manifest: Manifest,
+    positions: BTreeMap<String, (u32, u32)>,
+}
 
-    let linked = read(elf)?;
-    let code = elf::strip(&linked).ok_or(Error::BadElf(elf.into()))?;
-    let classes = String::from_utf8_lossy(elf::section(&linked, CLASSES_SECTION).unwrap_or(&[]));
-    let has = |kind: &str, name: &ComponentName| {
-        declared_classes(&classes).any(|it| it.0 == kind && is_class(it.1, name))
-    };
-    let lacking = needed_classes(&manifest).filter(|(kind, name)| !has(kind, name));
-    let problems: Vec<_> = lacking
-        .map(|(kind, name)| Problem {
-            file: file.clone(),
-            position: parsed.positions.get(name.class()).copied(),
-            cause: format!(
-                "the {kind} {class} is declared here, but the code lacks it: \
-                 add `{kind} \"{class}\" => ITS_TYPE` to morula_sdk::app!",
-                class = name.short_class()
-            ),
-        })
-        .collect();
-    if !problems.is_empty() {
-        return Err(Error::Manifest(problems));
+impl Declaration {
+    pub fn read(directory: &Path, options: &Options) -> Result<Self> {
+        let file = directory.join(manifest::FILE_NAME);
+        let parsed = manifest::read(&file, options).map_err(|it| Error::Manifest(vec![it]))?;
+        let manifest = parsed.complete().map_err(|gaps| Error::Manifest(gaps.into()))?;
+        Ok(Self { file, manifest, positions: parsed.positions })
     }
-    Ok(Contents { manifest, code, resources: BTreeMap::new() })
+
+    /// Holds the manifest against the code.
+    pub fn with_code(self, elf: &Path) -> Result<Contents> {
+        let Self { file, manifest, positions } = self;
+        let linked = read(elf)?;
+        let code = elf::strip(&linked).ok_or(Error::BadElf(elf.into()))?;
+        let classes =
+            String::from_utf8_lossy(elf::section(&linked, CLASSES_SECTION).unwrap_or(&[]));
+        let has = |kind: &str, name: &ComponentName| {
+            declared_classes(&classes).any(|it| it.0 == kind && is_class(it.1, name))
+        };
+        let lacking = needed_classes(&manifest).filter(|(kind, name)| !has(kind, name));
+        let problems: Vec<_> = lacking
+            .map(|(kind, name)| Problem {
+                file: file.clone(),
+                position: positions.get(name.class()).copied(),
+                cause: format!(
+                    "the {kind} {class} is declared here, but the code lacks it: \
+                 add `{kind} \"{class}\" => ITS_TYPE` to morula_sdk::app!",
+                    class = name.short_class()
+                ),
+            })
+            .collect();
+        if !problems.is_empty() {
+            return Err(Error::Manifest(problems));
+        }
+        Ok(Contents { manifest, code, resources: BTreeMap::new() })
+    }
 }
 
 /// Each class that the system could ask the code for, with its kind.

@@ -78,9 +78,14 @@ pub(crate) struct Binary {
 
 /// Builds `packages` in one run, with progress and errors on stderr. The result is sorted by name.
 pub(crate) fn build(root: &Path, target: Target, packages: &[&str]) -> Result<Vec<Binary>> {
-    let mut cargo = target
-        .cargo("build", root)
-        .args(packages.iter().flat_map(|package| ["--package", package]))
+    let mut command = target.cargo("build", root);
+    command.args(packages.iter().flat_map(|package| ["--package", package]));
+    run(command, target)
+}
+
+/// The same, for any `cargo build`.
+pub(crate) fn run(mut command: Command, target: Target) -> Result<Vec<Binary>> {
+    let mut cargo = command
         .arg("--message-format=json-render-diagnostics")
         .stdin(Stdio::null())
         .stdout(Stdio::piped())

@@ -32,6 +32,18 @@ pub enum Error {
     Manifest(Vec<manifest::Problem>),
     #[error("{}: {cause}", path.display())]
     Package { path: PathBuf, cause: package::Error },
+    #[error("{}: {}: {cause}", path.display(), cause.code())]
+    Install { path: PathBuf, cause: managers::packages::InstallError },
+    #[error("{0:?} is not a package name, which is {rule}", rule = manifest::PACKAGE_NAME_RULE)]
+    BadPackageName(String),
+    #[error("{} is not empty", .0.display())]
+    NotEmpty(PathBuf),
+    #[error("{} is not an app: that has a package's Cargo.toml and an AndroidManifest.xml", .0.display())]
+    NotAnApp(PathBuf),
+    #[error("{} is not a key, which is 64 hexadecimal digits", .0.display())]
+    BadKey(PathBuf),
+    #[error("there is no home folder to keep the developer key in; set MORULA_KEY to a file")]
+    NoKeyFolder,
     #[error("the kernel does not start with an arm64 Image header whose size covers it")]
     BadImageHeader,
     #[error("the image would hold {0} twice")]

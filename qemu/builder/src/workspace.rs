@@ -188,7 +188,8 @@ impl Member {
             return Ok(());
         }
         let [binary] = binaries else { return Err(Error::NotOneBinary(self.name.clone())) };
-        let contents = app::contents(&self.directory, &Default::default(), &binary.elf)?;
+        let contents =
+            app::Declaration::read(&self.directory, &Default::default())?.with_code(&binary.elf)?;
         let refused = |cause| Error::Package { path: self.directory.clone(), cause };
         let (directory, name) = (package::SYSTEM_DIRECTORY, contents.manifest.package());
         let path = format!("{directory}{name}.{}", package::EXTENSION);

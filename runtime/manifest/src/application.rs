@@ -54,7 +54,9 @@ pub(crate) fn read(element: Element, mut info: ApplicationInfo) -> Result<Manife
             _ => continue,
         }
         let name = child.class("name")?;
-        if !child.is_removed() && !seen.insert((tag.trim_end_matches("-alias"), name.clone())) {
+        let is_new_name = tag == "activity-alias" && child.class("targetActivity")? != name;
+        let kind = if is_new_name { "activity" } else { tag };
+        if !child.is_removed() && !seen.insert((kind, name.clone())) {
             child.gap(child.error(format!("{} is declared twice", name.class())));
         }
     }

@@ -9,7 +9,7 @@ use roxmltree::{Attribute, Node};
 
 use crate::resources::{Resources, unescape};
 use crate::source::{Source, whole};
-use crate::{Options, Parsed, Problem, Result};
+use crate::{Options, PACKAGE_NAME_RULE, Parsed, Problem, Result};
 
 const ANDROID: &str = "http://schemas.android.com/apk/res/android";
 const TOOLS: &str = "http://schemas.android.com/tools";
@@ -42,8 +42,7 @@ impl<'a> Reading<'a> {
         resources: &'a Resources,
         options: &'a Options,
     ) -> Result<Self> {
-        const RULE: &str = "is not a package name: that is two or more words joined by dots, \
-                            each a letter and then letters, digits or underscores";
+        let bad = |name| format!("{name:?} is not a package name, which is {PACKAGE_NAME_RULE}");
         let at = root.range().start;
         if root.tag_name().name() != "manifest" {
             let cause = format!("the root is <{}>, not <manifest>", root.tag_name().name());
@@ -51,15 +50,17 @@ impl<'a> Reading<'a> {
         }
         let written = root.attribute_node("package").filter(|it| !it.value().contains("${"));
         if let Some(name) = written.filter(|it| !is_package_name(it.value().trim())) {
-            return Err(source.problem(name.range().start, format!("{:?} {RULE}", name.value())));
+            return Err(source.problem(name.range().start, bad(name.value())));
         }
         let (written, given) = (written.map(|it| it.value().trim()), options.package.as_deref());
         if let Some(name) = given.filter(|name| !is_package_name(name)) {
-            return Err(whole(&source.file, format!("{name:?} {RULE}")));
+            return Err(whole(&source.file, bad(name)));
         }
         let mut found = Found::default();
         if written.or(given).is_none() {
-            found.gaps.push(source.problem(at, "<manifest> has no package, and none was given"));
+            found.gaps.push(
+                source.problem(at, "<manifest> needs package=\"NAME\", unless the build gives one"),
+            );
         }
         Ok(Self {
             source,

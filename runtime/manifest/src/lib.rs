@@ -18,7 +18,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use morula_api::{ComponentInfo, ComponentName, Declared, Manifest};
+use morula_api::{ActivityInfo, ComponentInfo, ComponentName, Declared, Manifest};
 
 use element::{Element, Reading};
 use resources::Resources;
@@ -26,6 +26,10 @@ use source::Source;
 
 /// The name that a manifest's file has.
 pub const FILE_NAME: &str = "AndroidManifest.xml";
+
+/// What [`morula_api::is_package_name`] asks for, in words.
+pub const PACKAGE_NAME_RULE: &str =
+    "two or more words joined by dots, each a letter and then letters, digits or underscores";
 
 /// What the build says about a manifest.
 #[derive(Clone, Debug, Default)]
@@ -87,7 +91,23 @@ impl Parsed {
         retain(&mut manifest.services, &self.removed);
         retain(&mut manifest.receivers, &self.removed);
         retain(&mut manifest.providers, &self.removed);
+        fold_own_aliases(&mut manifest.activities);
         if self.gaps.is_empty() { Ok(manifest) } else { Err(&self.gaps) }
+    }
+}
+
+/// An alias may have its target's own name. As on Android, it then takes the target's place.
+fn fold_own_aliases(activities: &mut Vec<Declared<ActivityInfo>>) {
+    let is_own =
+        |it: &mut Declared<ActivityInfo>| it.info.target.as_ref() == Some(&it.info.component.name);
+    for mut alias in activities.extract_if(.., is_own).collect::<Vec<_>>() {
+        let name = alias.info.target.take();
+        let target =
+            activities.iter_mut().find(|it| Some(&it.info.component.name) == name.as_ref());
+        if let Some(target) = target {
+            target.info = alias.info;
+            target.filters.append(&mut alias.filters);
+        }
     }
 }
 
