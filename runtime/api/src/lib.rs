@@ -22,6 +22,8 @@ mod intent;
 pub mod permission;
 mod process;
 mod service;
+#[doc(hidden)]
+pub mod storage;
 mod trim;
 mod uri;
 mod wire;
@@ -38,6 +40,7 @@ pub use info::*;
 pub use intent::{Intent, IntentFlags, action, category, extra};
 pub use process::{Attachment, Binding, Stamp};
 pub use service::*;
+pub use storage::StorageError;
 pub use trim::TrimLevel;
 pub use uri::Uri;
 pub use wire::{MAX_LIST_ITEMS, MAX_NAME_BYTES};
