@@ -8,3 +8,4 @@ pub mod interrupts;
 pub mod mailbox;
 pub mod pl011;
 pub mod power;
+pub mod sd;

@@ -5,5 +5,6 @@ mod fake;
 mod firmware;
 mod interrupts;
 mod regions;
+mod sd;
 mod trees;
 mod uart;
