@@ -24,5 +24,5 @@ fn main() {
     let compiler = TYPES.iter().fold(morula_aidl::Compiler::new(), |compiler, name| {
         compiler.map(format!("morula.{name}"), format!("crate::{name}"))
     });
-    compiler.input("aidl").build();
+    compiler.map("android.os.SharedMemory", "binder::SharedMemory").input("aidl").build();
 }

@@ -45,6 +45,7 @@ mod logger;
 #[allow(unsafe_code)]
 mod looper;
 mod packages;
+mod storage;
 #[allow(unsafe_code)]
 pub mod sync;
 mod table;
@@ -59,12 +60,13 @@ pub use morula_api::{
     ActivityFlags, ActivityInfo, ActivityResult, ApplicationInfo, Bundle, ComponentInfo,
     ComponentName, ConfigChanges, Configuration, DocumentLaunchMode, Intent, IntentFilter,
     IntentFlags, InvalidComponentName, LaunchMode, Orientation, PatternKind, PatternMatcher,
-    RecentTask, ResultCode, ServiceInfo, StartError, StartOutcome, TaskId, Uid, Uri, UriMatcher,
-    Value, action, category, extra, permission,
+    RecentTask, ResultCode, ServiceInfo, StartError, StartOutcome, StorageError, TaskId, Uid, Uri,
+    UriMatcher, Value, action, category, extra, permission,
 };
 pub use morula_api::{
     ComponentError, ContentValues, Cursor, ErrorKind, Field, Query, Row, RowWriter, Rows, Selection,
 };
+pub use storage::{Blobs, Preferences, StorageUsage};
 pub use table::{Column, Table, Transaction};
 pub use {binder, log};
 

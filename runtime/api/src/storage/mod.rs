@@ -6,6 +6,7 @@ mod client;
 pub use batch::{Batch, Change, Changes};
 pub use client::Client;
 
+use crate::{ComponentError, ErrorKind};
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use binder::Status;
@@ -73,6 +74,18 @@ impl From<Status> for StorageError {
             (_, Some(binder::Error::TooLarge { .. })) => Self::TooLarge(status.to_string()),
             _ => Self::Unavailable(status.to_string()),
         }
+    }
+}
+
+impl From<StorageError> for ComponentError {
+    fn from(error: StorageError) -> Self {
+        use StorageError::*;
+        let kind = match error {
+            QuotaExceeded | DiskFull | TooLarge(_) => ErrorKind::LimitReached,
+            Denied => ErrorKind::PermissionDenied,
+            Unavailable(_) | Malformed => ErrorKind::Other,
+        };
+        Self::new(kind, error)
     }
 }
 

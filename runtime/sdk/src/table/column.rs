@@ -9,8 +9,8 @@ use morula_api::{ComponentError, Field};
 /// is otherwise refused.
 #[derive(Clone, Debug)]
 pub struct Column {
-    pub(super) name: &'static str,
-    pub(super) default: Field<'static>,
+    pub(crate) name: &'static str,
+    pub(crate) default: Field<'static>,
     kind: Kind,
     nullable: bool,
 }
