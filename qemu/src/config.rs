@@ -1,7 +1,7 @@
 //! Which machine to emulate, as QEMU's command line.
 
 use crate::{Error, Result};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
@@ -46,6 +46,8 @@ pub struct Config {
     pub gdb_port: Option<u16>,
     /// The kernel's command line.
     pub kernel_arguments: Option<String>,
+    /// The file that is its disk or card, made if need be.
+    pub disk: Option<PathBuf>,
     /// Passed on to QEMU.
     pub extra: Vec<String>,
     /// For the boot, and for each command.
@@ -63,6 +65,7 @@ impl Config {
             clock: Clock::Host,
             gdb_port: None,
             kernel_arguments: None,
+            disk: None,
             extra: Vec::new(),
             timeout: Some(Duration::from_secs(120)),
         }

@@ -12,6 +12,7 @@
 pub mod adb;
 pub mod bench;
 mod config;
+pub mod disk;
 mod error;
 mod gdb;
 mod kernel_log;

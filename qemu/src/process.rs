@@ -1,5 +1,6 @@
 //! QEMU's process, which never outlives its owner.
 
+use crate::disk::Disk;
 use crate::{Config, Error, Result, gdb};
 use builder::System;
 use std::path::{Path, PathBuf};
@@ -12,6 +13,7 @@ use tempfile::TempDir;
 pub struct Qemu {
     child: Child,
     directory: TempDir,
+    _disk: Option<Disk>,
     _parent_thread: mpsc::Sender<()>,
 }
 
@@ -22,9 +24,11 @@ impl Qemu {
         let image = directory.path().join("Image");
         fs::write(&image, system.image()?)?;
         let mut command = config.command(&image)?;
+        let disk = config.disk.as_deref().map(Disk::open).transpose()?;
+        command.args(disk.iter().flat_map(|disk| disk.arguments(&config.board)));
         command.stdin(input).stdout(output);
         let (child, _parent_thread) = spawn_tied(command).map_err(Error::Start)?;
-        let qemu = Self { child, directory, _parent_thread };
+        let qemu = Self { child, directory, _disk: disk, _parent_thread };
         if let Some(port) = config.gdb_port {
             fs::write(qemu.gdb_script(), gdb::script(system, port))?;
         }

@@ -6,6 +6,7 @@ pub mod firmware;
 use anyhow::{Context, ensure};
 use fatfs::{FatType, FileSystem, FormatVolumeOptions, FsOptions};
 use firmware::Firmware;
+use qemu::disk::{DATA_PARTITION, PARTITION_TABLE};
 use std::fs::File;
 use std::io::{Cursor, Write};
 use std::ops::Range;
@@ -18,10 +19,6 @@ const BOOT: Range<u64> = 4 * MIB..64 * MIB;
 /// It ends at a power of two, the only size of card that QEMU takes.
 const DATA: Range<u64> = BOOT.end..256 * MIB;
 const FAT32_LBA: u8 = 0x0C;
-const NON_FILESYSTEM_DATA: u8 = 0xDA;
-
-const PARTITION_TABLE: usize = 446;
-const MBR_SIGNATURE: [u8; 2] = [0x55, 0xAA];
 
 const CONFIG: &str = "\
 arm_64bit=1
@@ -64,21 +61,7 @@ pub fn write(image: &File, kernel: &[u8], firmware: &Firmware) -> anyhow::Result
 }
 
 fn master_boot_record() -> Vec<u8> {
-    /// "Beyond what cylinders, heads and sectors can say."
-    const SEE_LBA: [u8; 3] = [0xFE, 0xFF, 0xFF];
-    let mut record = vec![0; PARTITION_TABLE];
-    for (bootable, kind, place) in [(0x80, FAT32_LBA, BOOT), (0, NON_FILESYSTEM_DATA, DATA)] {
-        for byte in [bootable, kind] {
-            record.push(byte);
-            record.extend(SEE_LBA);
-        }
-        for bytes in [place.start, place.end - place.start] {
-            record.extend(((bytes / SECTOR) as u32).to_le_bytes());
-        }
-    }
-    record.resize(SECTOR as usize - MBR_SIGNATURE.len(), 0);
-    record.extend(MBR_SIGNATURE);
-    record
+    qemu::disk::master_boot_record(&[(0x80, FAT32_LBA, BOOT), (0, DATA_PARTITION, DATA)])
 }
 
 /// The names in an image's boot partition, in lower case.

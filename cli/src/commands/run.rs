@@ -25,6 +25,9 @@ pub struct Args {
     /// Boot with this app installed: its folder, which is built first, or its package
     #[arg(long = "app", value_name = "DIR|PACKAGE")]
     apps: Vec<PathBuf>,
+    /// Keep apps and their data in this file, which is made if it is missing
+    #[arg(long, value_name = "FILE")]
+    disk: Option<PathBuf>,
     /// Stop at reset and wait for gdb, on a port of the loopback interface
     #[arg(long, value_name = "PORT", num_args = 0..=1, default_missing_value = "1234")]
     gdb: Option<u16>,
@@ -54,6 +57,7 @@ impl Args {
             memory_mib: self.mem,
             clock: if self.icount { Clock::Counted } else { Clock::Host },
             gdb_port: self.gdb,
+            disk: self.disk.clone(),
             ..Config::new(match self.board {
                 BoardName::Virt => Board::Virt,
                 BoardName::Raspi3b => Board::Raspi3b,
