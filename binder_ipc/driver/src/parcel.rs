@@ -1,0 +1,242 @@
+//! Moving a parcel into a receive buffer, with its objects put in the receiver's terms.
+
+use crate::buffer::{Purpose, Room, Vacancy};
+use crate::handle::{MemoryGrant, Target};
+use crate::node::NodeKey;
+use crate::table::Key;
+use crate::{Driver, Host, ProcessKey};
+use sys::binder::{Buffer, Failure, FlatObject, Incoming};
+use sys::limits::{MESSAGE_BYTES, MESSAGE_OBJECTS};
+use sys::{Error, Handle, NodeId, Result};
+
+const OBJECT_WORDS: usize = size_of::<FlatObject>() / 4;
+
+/// The result of sending a parcel.
+pub type Sending<T> = core::result::Result<T, Failure>;
+
+/// A parcel as its sender describes it. None of this has been checked.
+#[derive(Clone, Copy, Debug)]
+pub struct Parcel {
+    /// Passed through.
+    pub code: u32,
+    /// Passed through.
+    pub flags: u32,
+    /// The address of the data.
+    pub data: usize,
+    /// Its length.
+    pub words: usize,
+    /// The address of the objects' offsets.
+    pub offsets: usize,
+    /// Their number.
+    pub objects: usize,
+}
+
+impl Parcel {
+    #[cold]
+    fn too_large(&self) -> Failure {
+        let (needed, available) = if self.objects > MESSAGE_OBJECTS {
+            (self.objects.saturating_mul(4), 4 * MESSAGE_OBJECTS)
+        } else {
+            (self.words.saturating_mul(4), MESSAGE_BYTES)
+        };
+        let needed = needed.try_into().unwrap_or(u32::MAX);
+        Failure { error: Error::TooLarge, needed, available: available as u32 }
+    }
+}
+
+impl Driver {
+    /// Puts all of a parcel in `receiver`'s buffer, or changes nothing.
+    #[inline(always)]
+    pub(crate) fn transfer(
+        &mut self,
+        host: &mut impl Host,
+        (sender, receiver): (ProcessKey, ProcessKey),
+        parcel: &Parcel,
+        purpose: Purpose,
+        queued: bool,
+    ) -> Sending<Incoming> {
+        if parcel.words > MESSAGE_BYTES / 4 || parcel.objects > MESSAGE_OBJECTS {
+            return Err(parcel.too_large());
+        }
+        let (words, objects) = (parcel.words as u32, parcel.objects as u32);
+        let pid = self.processes[sender].pid;
+        let pay = |bytes| host.charge(receiver, bytes);
+        let mut vacancy: Vacancy =
+            self.processes[receiver].rooms.find(words, objects, purpose, pid, pay)?;
+        vacancy.room.queued = queued;
+        let room = vacancy.room;
+        if words > 0 {
+            host.copy(sender, parcel.data, receiver, room.offset, 4 * words)?;
+        }
+        if objects > 0 {
+            self.transfer_objects(host, sender, receiver, parcel.offsets, Layout::of(&room))?;
+        }
+        self.processes[receiver].rooms.take(vacancy);
+        Ok(Incoming {
+            code: parcel.code,
+            flags: parcel.flags,
+            buffer: room.address(),
+            words,
+            objects,
+        })
+    }
+
+    /// Objects are read from the copy, which no process can change between the two passes.
+    #[inline(never)]
+    fn transfer_objects(
+        &mut self,
+        host: &mut impl Host,
+        sender: ProcessKey,
+        receiver: ProcessKey,
+        offsets: usize,
+        layout: Layout,
+    ) -> Result<()> {
+        host.copy(sender, offsets, receiver, layout.offsets, 4 * layout.objects)?;
+        let mut floor = layout.data;
+        for index in 0..layout.objects {
+            let offset = layout.object(host, receiver, index);
+            let end = offset.saturating_add(size_of::<FlatObject>() as u32);
+            if offset < floor || end > layout.offsets || !offset.is_multiple_of(4) {
+                return Err(Error::BadObject);
+            }
+            self.target(sender, read_object(host, receiver, offset))?;
+            floor = end;
+        }
+        let pay = |bytes| host.charge(receiver, bytes);
+        self.processes[receiver].reserve_handles(layout.objects as usize, pay)?;
+
+        // Nothing below can fail.
+        for index in 0..layout.objects {
+            let offset = layout.object(host, receiver, index);
+            let object = read_object(host, receiver, offset);
+            let target = self.target(sender, object).expect("the first pass accepted it");
+            if let (FlatObject::LOCAL, Target::Node(node)) = (object.kind, target) {
+                self.processes[sender].nodes[node.key].sent += 1;
+            }
+            let object = self.translate(host, receiver, target, object.flags);
+            host.write(receiver, offset, &bytemuck::cast::<_, [u32; OBJECT_WORDS]>(object));
+        }
+        Ok(())
+    }
+
+    /// What `sender` means by an object.
+    fn target(&self, sender: ProcessKey, object: FlatObject) -> Result<Target> {
+        let handle = u32::try_from(object.value).map(Handle).map_err(|_| Error::BadHandle);
+        match object.kind {
+            FlatObject::LOCAL => {
+                let node = self.own_node(sender, NodeId(object.value));
+                node.map(Target::Node).map_err(|_| Error::BadObject)
+            }
+            FlatObject::HANDLE => self.held_node(sender, handle?).map(Target::Node),
+            FlatObject::MEMORY => {
+                let held = self.memory(sender, handle?)?;
+                let writable = object.flags & FlatObject::WRITABLE != 0;
+                if writable && !held.writable {
+                    return Err(Error::PermissionDenied);
+                }
+                Ok(Target::Memory(MemoryGrant { writable, ..held }))
+            }
+            _ => Err(Error::BadObject),
+        }
+    }
+
+    /// What `receiver` is to call `target`, which the parcel holds from now on.
+    fn translate(
+        &mut self,
+        host: &mut impl Host,
+        receiver: ProcessKey,
+        target: Target,
+        flags: u32,
+    ) -> FlatObject {
+        let process = &mut self.processes[receiver];
+        let (kind, handle) = match target {
+            Target::Node(node) if node.pid == process.pid => {
+                let own = &mut process.nodes[node.key];
+                own.holders += 1;
+                let (value, cookie) = (node.id().0, own.cookie);
+                return FlatObject { kind: FlatObject::LOCAL, flags, value, cookie };
+            }
+            Target::Node(node) if self.context_manager == Some(node) => {
+                (FlatObject::HANDLE, Handle::CONTEXT_MANAGER)
+            }
+            Target::Node(_) => (FlatObject::HANDLE, self.hold_in_parcel(host, receiver, target)),
+            Target::Memory(_) => (FlatObject::MEMORY, self.hold_in_parcel(host, receiver, target)),
+        };
+        FlatObject { kind, flags, value: handle.0.into(), cookie: 0 }
+    }
+
+    /// Gives back a parcel's room.
+    pub fn free_buffer(
+        &mut self,
+        host: &mut impl Host,
+        process: ProcessKey,
+        buffer: Buffer,
+    ) -> Result<()> {
+        self.free(host, process, buffer)?;
+        self.dispatch(host, process);
+        Ok(())
+    }
+
+    /// Frees a room and what it holds. Work that this makes for `owner` is queued, not dispatched: the
+    /// thread that frees is often about to take it.
+    #[inline(always)]
+    pub(crate) fn free(
+        &mut self,
+        host: &mut impl Host,
+        owner: ProcessKey,
+        buffer: Buffer,
+    ) -> Result<()> {
+        let process = &mut self.processes[owner];
+        let room = process.rooms.free(buffer).ok_or(Error::BadAddress)?;
+        if let Purpose::Oneway(node) = room.purpose {
+            process.unpark(node);
+        }
+        if let Purpose::Call(node) | Purpose::Oneway(node) = room.purpose {
+            process.release_node(node);
+        }
+        if room.objects > 0 {
+            self.free_objects(host, owner, Layout::of(&room));
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn free_objects(&mut self, host: &mut impl Host, owner: ProcessKey, layout: Layout) {
+        for index in 0..layout.objects {
+            let offset = layout.object(host, owner, index);
+            let FlatObject { kind, value, .. } = read_object(host, owner, offset);
+            if kind == FlatObject::LOCAL {
+                self.processes[owner].release_node(NodeKey::at(value as u32));
+            } else if Handle(value as u32) != Handle::CONTEXT_MANAGER {
+                self.release_in_parcel(host, owner, Handle(value as u32));
+            }
+        }
+    }
+}
+
+/// Where a parcel's parts are in the receive buffer.
+#[derive(Clone, Copy)]
+struct Layout {
+    data: u32,
+    offsets: u32,
+    objects: u32,
+}
+
+impl Layout {
+    fn of(room: &Room) -> Self {
+        Self { data: room.offset, offsets: room.offsets(), objects: room.objects }
+    }
+
+    /// Where the parcel says that an object is.
+    fn object(self, host: &mut impl Host, process: ProcessKey, index: u32) -> u32 {
+        let mut offset = [0];
+        host.read(process, self.offsets + 4 * index, &mut offset);
+        self.data.saturating_add(offset[0])
+    }
+}
+
+fn read_object(host: &mut impl Host, process: ProcessKey, offset: u32) -> FlatObject {
+    let mut words = [0; OBJECT_WORDS];
+    host.read(process, offset, &mut words);
+    bytemuck::cast(words)
+}
