@@ -30,3 +30,5 @@ pub const NAME_BYTES: usize = 128;
 pub const ARGUMENT_BYTES: usize = 1024;
 /// Bytes kept of one log record.
 pub const LOG_RECORD_BYTES: usize = 1024;
+/// Bytes that an app's process may log in a second. The rest of that second's records are dropped.
+pub const LOG_BYTES_PER_SECOND: usize = 64 << 10;

@@ -46,11 +46,13 @@ pub enum Syscall {
     MemoryInfo,
     BootImage,
     LoadElf,
+    MemoryWait,
 
     DeviceInfo,
     DeviceClaim,
     DeviceDma,
     DeviceWait,
+    DeviceRelease,
 
     ConsoleRead,
     ConsoleWrite,
@@ -60,4 +62,5 @@ pub enum Syscall {
     SystemInfo,
     Counters,
     Power,
+    FailAllocation,
 }

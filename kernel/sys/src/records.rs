@@ -188,7 +188,8 @@ pub enum DeviceKind {
     VirtioGpu,
     VirtioInput,
     FirmwareConfig,
-    RealTimeClock,
+    Mailbox,
+    Gpio,
     Sdhci,
     Emmc2,
 }

@@ -50,7 +50,7 @@ pub unsafe fn call(
 ///
 /// A thread that is inside a call of its own waits for that one, under that one's deadline. Any other
 /// waits until `deadline` for the process's work: a `Call`, `Released` or `Died`. With a reply and
-/// [`Instant::PAST`] it takes no work, and returns `Sent`. A reply to a caller that has died or
+/// [`Instant::PAST`] neither waits: both return `Sent`. A reply to a caller that has died or
 /// given up is `Refused` if it has objects, and is otherwise dropped.
 ///
 /// # Safety

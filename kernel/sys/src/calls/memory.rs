@@ -82,6 +82,11 @@ pub fn load_elf(memory: Handle, offset: usize) -> Result<usize> {
     ask(Syscall::LoadElf, [memory.0.into(), offset as u64]).map(|x| x[0] as usize)
 }
 
+/// Sleeps until fewer than `pages` are free. One threshold is kept, the last asked for. System only.
+pub fn memory_wait(pages: usize, deadline: Instant) -> Result<()> {
+    ask(Syscall::MemoryWait, [pages as u64, deadline.0]).map(drop)
+}
+
 /// A device's kind, and the whole pages that its registers take. System only.
 pub fn device_info(device: DeviceId) -> Result<(DeviceKind, usize)> {
     let [kind, len, ..] = ask(Syscall::DeviceInfo, [device.0.into()])?;
@@ -104,4 +109,9 @@ pub fn device_dma(device: DeviceId, address: usize, len: usize) -> Result<u64> {
 /// Unmasks a claimed device's interrupt and sleeps until it fires, which masks it again.
 pub fn device_wait(device: DeviceId, deadline: Instant) -> Result<()> {
     ask(Syscall::DeviceWait, [device.0.into(), deadline.0]).map(drop)
+}
+
+/// Lets another process claim a device. The caller is trusted to leave its mappings alone.
+pub fn device_release(device: DeviceId) -> Result<()> {
+    ask(Syscall::DeviceRelease, [device.0.into()]).map(drop)
 }

@@ -29,6 +29,25 @@ pub unsafe fn raw(number: u64, mut x: [u64; 8]) -> [u64; 8] {
     x
 }
 
+/// Makes a call as [`raw`] does, but the kernel's `nth` allocation along the way fails, counting from
+/// one. It is how tests reach the paths that only a full machine would. Root only.
+///
+/// # Safety
+/// As for [`raw`].
+pub unsafe fn raw_failing(nth: u32, call: Syscall, mut x: [u64; 8]) -> [u64; 8] {
+    // SAFETY: as in `raw`.
+    unsafe {
+        core::arch::asm!(
+            "svc 0",
+            in("x8") Syscall::FailAllocation as u64, in("x9") call as u64, in("x10") u64::from(nth),
+            inout("x0") x[0], inout("x1") x[1], inout("x2") x[2], inout("x3") x[3],
+            inout("x4") x[4], inout("x5") x[5], inout("x6") x[6], inout("x7") x[7],
+            options(nostack),
+        );
+    }
+    x
+}
+
 /// Makes a call of up to five arguments, and returns `x1..x4`.
 ///
 /// # Safety

@@ -1,0 +1,122 @@
+//! What a core does in the kernel: handle one event, then find a thread to return to.
+
+use crate::arch::context::Resumption;
+use crate::arch::cpu::{self, CoreId};
+use crate::arch::start::{board, platform};
+use crate::kernel::{KERNEL, Kernel};
+use crate::log::KERNEL_LOG;
+use crate::sched::Wait;
+use binder_driver::ThreadKey;
+use boards::Interrupt;
+use sys::Error;
+
+type Guard = spin::mutex::SpinMutexGuard<'static, Kernel, cpu::Yield>;
+
+const SYSTEM_CALL: u64 = 0x15;
+
+/// A system call or a fault.
+#[inline(always)]
+pub fn synchronous() -> Resumption {
+    let mut kernel = KERNEL.lock();
+    let Some(thread) = kernel.executive.scheduler.current() else {
+        kernel.remove_evicted();
+        return leave(kernel);
+    };
+    let syndrome = cpu::syndrome();
+    let same = kernel.executive.scheduler.threads[thread].context.resumption();
+    if syndrome >> 26 == SYSTEM_CALL {
+        kernel.system_call(thread);
+    } else {
+        kernel.fault(thread, syndrome);
+    }
+    if kernel.executive.scheduler.is_settled() { same } else { leave(kernel) }
+}
+
+pub fn interrupt() -> Resumption {
+    let mut kernel = KERNEL.lock();
+    kernel.remove_evicted();
+    kernel.handle_interrupts();
+    leave(kernel)
+}
+
+/// A core's first entry.
+pub fn join() -> Resumption {
+    let mut kernel = KERNEL.lock();
+    defmt::info!("core {=usize} is up", CoreId::this().index());
+    kernel.executive.scheduler.join();
+    leave(kernel)
+}
+
+#[inline(always)]
+fn leave(mut kernel: Guard) -> Resumption {
+    kernel.executive.scheduler.settle().unwrap_or_else(|| idle(kernel))
+}
+
+#[inline(never)]
+fn idle(mut kernel: Guard) -> Resumption {
+    loop {
+        if !kernel.announce_log() {
+            kernel.totals.fold();
+            drop(kernel);
+            let asleep = cpu::sample();
+            cpu::wait_for_interrupt();
+            let awake = cpu::sample();
+            kernel = KERNEL.lock();
+            kernel.totals.exclude(asleep, awake);
+            kernel.handle_interrupts();
+        }
+        if let Some(thread) = kernel.executive.scheduler.settle() {
+            return thread;
+        }
+    }
+}
+
+impl Kernel {
+    fn handle_interrupts(&mut self) {
+        self.totals.fold();
+        self.announce_log();
+        // One at a time: any other is still pending when we return, and lets other cores in between.
+        let interrupts = &platform().interrupts;
+        let Some(claim) = interrupts.claim(CoreId::this().index()) else { return };
+        match claim.interrupt {
+            Interrupt::Timer => self.tick(),
+            Interrupt::Ipi => self.executive.scheduler.acknowledge_kick(),
+            Interrupt::Line(line) if line == board().uart_line => {
+                self.console.pump(&mut self.executive.scheduler);
+            }
+            Interrupt::Line(line) => self.devices.interrupt(&mut self.executive.scheduler, line),
+        }
+        interrupts.complete(claim);
+    }
+
+    fn tick(&mut self) {
+        let now = cpu::now();
+        self.executive.scheduler.end_slice_if_due(now);
+        while let Some((thread, wait)) = self.executive.scheduler.overdue(now) {
+            self.time_out(thread, wait);
+        }
+        self.executive.scheduler.rearm();
+    }
+
+    fn time_out(&mut self, thread: ThreadKey, wait: Wait) {
+        match wait {
+            Wait::Binder => {
+                let event = self.binder.time_out(&mut self.executive, thread);
+                self.executive.deliver(thread, event);
+            }
+            Wait::Futex(_) => self.executive.registers(thread).x[0] = Error::TimedOut as u64,
+            // Its system call runs again, and sees for itself that the time is up.
+            _ => {}
+        }
+        self.executive.scheduler.wake(thread);
+    }
+
+    /// Wakes the readers of what the kernel has logged, which `defmt`'s logger cannot do itself.
+    fn announce_log(&mut self) -> bool {
+        let fresh = KERNEL_LOG.lock().take_fresh();
+        if fresh {
+            self.executive.scheduler.wake_all(Wait::Log);
+        }
+        fresh
+    }
+}
