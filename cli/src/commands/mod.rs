@@ -2,7 +2,6 @@
 
 mod aidl;
 mod bench;
-mod coldstart;
 mod console;
 mod dist;
 mod flash;
@@ -20,7 +19,6 @@ pub enum Command {
     Run(run::Args),
     Test(test::Args),
     Bench(bench::Args),
-    Coldstart(coldstart::Args),
     New(new::Args),
     Pack(pack::Args),
     Manifest(manifest::Args),
@@ -39,7 +37,6 @@ impl Command {
             Self::Bench(args) => bench::run(args),
             Self::New(args) => new::run(args),
             Self::Pack(args) => pack::run(args),
-            Self::Coldstart(args) => coldstart::run(args),
             Self::Manifest(args) => manifest::run(args),
             Self::Console(args) => console::run(args),
             Self::Aidl(args) => aidl::run(args),

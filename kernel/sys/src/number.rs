@@ -62,11 +62,5 @@ pub enum Syscall {
     SystemInfo,
     Counters,
     Power,
-
-    Mark,
-    TraceWrite,
-    TraceStart,
-    TraceStop,
-    TraceRead,
     FailAllocation,
 }

@@ -26,8 +26,6 @@ pub static HOST: Host = Host {
     configuration,
     service,
     activity_recreate,
-    trace_begin,
-    trace_end,
     thread_spawn,
     futex_wait,
     futex_wake,
@@ -102,14 +100,6 @@ extern "C" fn service(name: Text, result: Sink) {
 
 extern "C" fn activity_recreate(id: InstanceId) {
     MAIN.post(move || activities::recreate(id));
-}
-
-extern "C" fn trace_begin(name: Text) -> bool {
-    rt::trace::begin(name.as_str())
-}
-
-extern "C" fn trace_end() {
-    rt::trace::end();
 }
 
 extern "C" fn thread_spawn(task: Task) -> bool {

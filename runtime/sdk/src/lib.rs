@@ -51,7 +51,6 @@ pub mod sync;
 mod table;
 pub mod thread;
 pub mod time;
-pub mod trace;
 
 pub use activity::{Activity, ActivityContext, ActivityHandle};
 pub use application::Application;

@@ -63,15 +63,7 @@ impl Parcel {
     }
 }
 
-impl<'a> Reader<'a> {
-    /// The name in a call's token, in UTF-16, if a token comes next.
-    #[doc(hidden)]
-    pub fn peek_interface(&self) -> Option<&'a [u16]> {
-        let mut reader = self.clone();
-        let [_, _, HEADER] = reader.read_array().ok()? else { return None };
-        reader.read_utf16().ok()
-    }
-
+impl Reader<'_> {
     /// Reads a call's token. Fails with [`Error::BadType`] if it is not that of `interface`.
     #[inline]
     pub fn enforce_interface(&mut self, interface: &Descriptor) -> Result<()> {

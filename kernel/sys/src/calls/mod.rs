@@ -4,9 +4,8 @@ mod binder;
 mod memory;
 mod process;
 mod system;
-mod trace;
 
-pub use self::{binder::*, memory::*, process::*, system::*, trace::*};
+pub use self::{binder::*, memory::*, process::*, system::*};
 
 use crate::{Error, Result, Syscall};
 use bytemuck::Contiguous;

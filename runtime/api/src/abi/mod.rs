@@ -94,11 +94,6 @@ pub struct Host {
     /// Has an activity replaced by a new instance, once the main thread is free.
     pub activity_recreate: extern "C" fn(InstanceId),
 
-    /// Opens a span of this thread in the trace, and says whether it is recorded.
-    pub trace_begin: extern "C" fn(name: Text) -> bool,
-    /// Closes one that is.
-    pub trace_end: extern "C" fn(),
-
     /// Runs a task on a new thread, and says whether it could.
     pub thread_spawn: extern "C" fn(Task) -> bool,
     /// Sleeps while `word` holds `expected`, until it is woken or `deadline`. It may return early.
