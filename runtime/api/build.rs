@@ -11,13 +11,16 @@ const TYPES: &[&str] = &[
     "ComponentName",
     "Configuration",
     "FinishScope",
+    "Input",
     "Intent",
     "RecentTask",
+    "Rect",
     "Report",
     "ServiceInfo",
     "Stamp",
     "StartRequest",
     "StartResult",
+    "WindowSpec",
 ];
 
 fn main() {

@@ -24,6 +24,7 @@ mod process;
 mod service;
 #[doc(hidden)]
 pub mod storage;
+mod screen;
 mod trim;
 mod uri;
 mod wire;
@@ -41,6 +42,7 @@ pub use intent::{Intent, IntentFlags, action, category, extra};
 pub use process::{Attachment, Binding, Stamp};
 pub use service::*;
 pub use storage::StorageError;
+pub use screen::*;
 pub use trim::TrimLevel;
 pub use uri::Uri;
 pub use wire::{MAX_LIST_ITEMS, MAX_NAME_BYTES};

@@ -4,7 +4,7 @@ use crate::process::{self, call, call_for, call_with};
 use alloc::{string::String, vec::Vec};
 use morula_api::abi::{Answer, Callback, InstanceId};
 use morula_api::{ActivityHost, ActivityToken, ClientTransaction, ComponentName, Intent, Launch};
-use morula_api::{Lifecycle, Report, Stage, Step};
+use morula_api::{Lifecycle, Report, Stage, Step, WindowSpec};
 use rt::sync::Mutex;
 
 /// Only the main thread uses it, and holds it across callbacks.
@@ -17,6 +17,8 @@ struct Activity {
     log_tag: String,
     intent: Intent,
     finishing: bool,
+    /// The last window that it was given.
+    window: Option<WindowSpec>,
 }
 
 /// Runs a transaction, and reports the state that it ends in.
@@ -51,6 +53,15 @@ pub fn execute(transaction: &ClientTransaction) {
     }
 }
 
+/// Has a visible activity present a frame.
+pub fn show(token: ActivityToken, spec: WindowSpec) {
+    let id = InstanceId(token.0);
+    if let Some((_, activity)) = ACTIVITIES.lock().iter_mut().find(|(_, it)| it.id == id) {
+        activity.window = Some(spec);
+        call_with(Callback::ACTIVITY_SHOW, id, |args| args.write(&spec));
+    }
+}
+
 /// Android's `Activity.recreate`.
 pub fn recreate(id: InstanceId) {
     if let Some((lifecycle, activity)) = ACTIVITIES.lock().iter_mut().find(|(_, it)| it.id == id) {
@@ -72,7 +83,14 @@ fn report(token: ActivityToken, outcome: &Report, log_tag: &str) {
 impl Activity {
     fn new(id: InstanceId, class: &ComponentName, intent: &Intent) -> Self {
         let log_tag = [class.package(), "/", class.short_class()].concat();
-        Self { id, class: class.clone(), log_tag, intent: intent.clone(), finishing: false }
+        Self {
+            id,
+            class: class.clone(),
+            log_tag,
+            intent: intent.clone(),
+            finishing: false,
+            window: None,
+        }
     }
 
     /// Since the last callback, either side may have decided that the activity is to finish.
@@ -92,6 +110,10 @@ impl ActivityHost for Activity {
         let id = self.id;
         let answer = match step {
             Step::Create(saved) => {
+                // The system does not hear of a new instance that takes over a window.
+                if let Some(spec) = self.window {
+                    crate::looper::MAIN.post(move || show(ActivityToken(id.0), spec));
+                }
                 process::create(Callback::ACTIVITY_CREATE, id, &self.class, |args| {
                     args.write(&self.intent)?;
                     args.write(&saved)

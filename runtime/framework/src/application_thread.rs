@@ -2,7 +2,9 @@
 
 use crate::{activities, looper, process};
 use binder::{Binder, Error, Interface, Object, Parcel, Reader, Status, Strong};
+use morula_api::abi::{Callback, InstanceId};
 use morula_api::interfaces::app::IApplicationThread;
+use morula_api::{ActivityToken, Input, WindowSpec};
 use morula_api::{Binding, ClientTransaction, Uid};
 
 pub struct ApplicationThread;
@@ -39,6 +41,16 @@ impl Object for ApplicationThread {
 }
 
 impl IApplicationThread for ApplicationThread {
+    fn show_window(&self, token: &ActivityToken, spec: &WindowSpec) -> Result<(), Status> {
+        activities::show(*token, *spec);
+        Ok(())
+    }
+
+    fn dispatch_input(&self, token: &ActivityToken, input: &Input) -> Result<(), Status> {
+        process::call_with(Callback::ACTIVITY_INPUT, InstanceId(token.0), |args| args.write(input));
+        Ok(())
+    }
+
     fn bind_application(&self, binding: &Binding) -> Result<(), Status> {
         process::bind(binding);
         Ok(())

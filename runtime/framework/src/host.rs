@@ -26,6 +26,7 @@ pub static HOST: Host = Host {
     configuration,
     service,
     activity_recreate,
+    typeface: font::glyph,
     thread_spawn,
     futex_wait,
     futex_wake,

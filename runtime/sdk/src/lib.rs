@@ -52,7 +52,7 @@ mod table;
 pub mod thread;
 pub mod time;
 
-pub use activity::{Activity, ActivityContext, ActivityHandle};
+pub use activity::{Activity, ActivityContext, ActivityHandle, View};
 pub use application::Application;
 pub use context::Context;
 pub use looper::{Handler, Looper, Posted};
@@ -67,6 +67,8 @@ pub use morula_api::{
     ComponentError, ContentValues, Cursor, ErrorKind, Field, Query, Row, RowWriter, Rows, Selection,
 };
 pub use storage::{Blobs, Preferences, StorageUsage};
+pub use morula_api::{Input, KeyCode, Point, Rect, Size, Touch};
+pub use morula_ui::{Canvas, Color, Font, Image, Symbol, embedded_graphics};
 pub use table::{Column, Table, Transaction};
 pub use {binder, log};
 
@@ -74,6 +76,7 @@ pub use {binder, log};
 pub mod prelude {
     pub use crate::{Activity, ActivityContext, Application, Context, Handler, log};
     pub use crate::{ActivityResult, Bundle, ComponentName, Intent, IntentFlags, ResultCode, Uri};
+    pub use crate::{Color, Font, View};
     pub use alloc::{borrow::ToOwned, boxed::Box, format, string::String, string::ToString};
     pub use alloc::{vec, vec::Vec};
 }

@@ -54,6 +54,10 @@ impl Callback {
     pub const ACTIVITY_MARK_FINISHING: Self = Self(0x10f);
     /// Runs none of the app's own code, and only asks for the [`Answer`].
     pub const ACTIVITY_IS_FINISHING: Self = Self(0x110);
+    /// The `WindowSpec`: it is visible, and is to present a frame.
+    pub const ACTIVITY_SHOW: Self = Self(0x120);
+    /// The `Input`.
+    pub const ACTIVITY_INPUT: Self = Self(0x121);
     /// Its result is the `Intent`, for the instance that follows, if one does.
     pub const ACTIVITY_DESTROY: Self = Self(0x1ff);
 

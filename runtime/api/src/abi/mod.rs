@@ -9,12 +9,15 @@
 
 mod callback;
 mod classes;
+#[allow(unsafe_code)]
+mod glyph;
 pub mod queue;
 #[allow(unsafe_code)]
 mod values;
 
 pub use callback::{Answer, Callback, InstanceId};
 pub use classes::{CLASSES_SECTION, declared_classes, is_class};
+pub use glyph::{Glyph, Typeface};
 pub use values::{Lent, Sink, Task, Text};
 
 use crate::Stamp;
@@ -93,6 +96,9 @@ pub struct Host {
     pub service: extern "C" fn(name: Text, Sink),
     /// Has an activity replaced by a new instance, once the main thread is free.
     pub activity_recreate: extern "C" fn(InstanceId),
+
+    /// The system's typeface.
+    pub typeface: Typeface,
 
     /// Runs a task on a new thread, and says whether it could.
     pub thread_spawn: extern "C" fn(Task) -> bool,

@@ -11,6 +11,10 @@ impl Activity for Main {
         log::info!("Hello, world");
         Self
     }
+
+    fn view(&self, _: &ActivityContext) -> View<'_, Self> {
+        View::title("Hello, world").center()
+    }
 }
 
 morula_sdk::app! { activity ".Main" => Main }

@@ -3,19 +3,22 @@
 use super::{Activity, ActivityHandle};
 use crate::context::{activity_manager, start};
 use crate::{ComponentName, Context, Intent, ResultCode, StartError, StartOutcome, TaskId, host};
-use core::ops::Deref;
+use core::{cell::Cell, ops::Deref};
 use morula_api::abi::InstanceId;
-use morula_api::{ActivityToken, FinishScope, StartRequest};
+use morula_api::{ActivityToken, FinishScope, Size, StartRequest};
 
 /// One activity's own [`Context`], which each of its callbacks is given.
 #[derive(Debug)]
 pub struct ActivityContext {
     app: Context,
-    token: ActivityToken,
+    pub(super) token: ActivityToken,
     name: ComponentName,
     intent: Intent,
     result: (ResultCode, Option<Intent>),
     pub(super) finishing: bool,
+    /// Whether it has started an activity since its window last looked.
+    pub(super) leaving: Cell<bool>,
+    pub(super) window_size: Size,
 }
 
 impl Deref for ActivityContext {
@@ -29,7 +32,8 @@ impl Deref for ActivityContext {
 impl ActivityContext {
     pub(super) fn new(token: ActivityToken, name: ComponentName, intent: Intent) -> Self {
         let result = (ResultCode::CANCELED, None);
-        Self { app: Context::new(), token, name, intent, result, finishing: false }
+        let (finishing, leaving, window_size) = Default::default();
+        Self { app: Context::new(), token, name, intent, result, finishing, leaving, window_size }
     }
 
     /// The activity's package and class.
@@ -45,6 +49,11 @@ impl ActivityContext {
     /// Replaces [`intent`](Self::intent).
     pub fn set_intent(&mut self, intent: Intent) {
         self.intent = intent;
+    }
+
+    /// The room that its [view](Activity::view) has. It is zero until that is first asked for.
+    pub fn window_size(&self) -> Size {
+        self.window_size
     }
 
     /// The way back to this activity, which is an `A`, from another thread or a later time.
@@ -73,6 +82,7 @@ impl ActivityContext {
     }
 
     fn request(&self, intent: Intent) -> StartRequest {
+        self.leaving.set(true);
         StartRequest { from: Some(self.token), ..intent.into() }
     }
 

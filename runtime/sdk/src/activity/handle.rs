@@ -52,6 +52,7 @@ impl<A: Activity> ActivityHandle<A> {
         self.handler.post_delayed(delay, move || {
             classes::with_instance(Callback::ACTIVITY_CREATE, id, |hosted: &mut Hosted<A>| {
                 work(&mut hosted.activity, &mut hosted.cx);
+                hosted.invalidate();
             });
         });
     }

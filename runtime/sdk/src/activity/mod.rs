@@ -2,16 +2,20 @@
 
 mod context;
 mod handle;
+mod window;
 
 pub use context::ActivityContext;
 pub use handle::ActivityHandle;
 
 use crate::classes::{Class, Instance};
-use crate::{ActivityResult, Bundle, Configuration, Intent};
+use crate::{ActivityResult, Bundle, Configuration, Input, Intent};
 use alloc::boxed::Box;
 use binder::{Parcel, Reader};
 use morula_api::ActivityToken;
 use morula_api::abi::{Answer, Callback, Sink};
+
+/// A part of the screen of the activity `A`, whose handlers are given that activity and its context.
+pub type View<'a, A> = morula_ui::View<'a, A, ActivityContext>;
 
 /// What an `<activity>` names. The callbacks are Android's, and come in Android's order.
 ///
@@ -22,6 +26,30 @@ use morula_api::abi::{Answer, Callback, Sink};
 pub trait Activity: Sized + 'static {
     /// Makes an instance. There is `saved` state if it takes the place of an earlier one.
     fn on_create(cx: &mut ActivityContext, saved: Option<&Bundle>) -> Self;
+
+    /// What it shows. This is asked after it has resumed, and again after each callback, handler
+    /// and closure posted through an [`ActivityHandle`]. Only what differs is painted.
+    ///
+    /// ```
+    /// # use morula_sdk::prelude::*;
+    /// struct Counter(u32);
+    ///
+    /// impl Activity for Counter {
+    /// #   fn on_create(_: &mut ActivityContext, _: Option<&Bundle>) -> Self { Self(0) }
+    ///     fn view(&self, _: &ActivityContext) -> View<'_, Self> {
+    ///         let more = View::button("One more").on_click(|this: &mut Self, _| this.0 += 1);
+    ///         View::column([View::title(format!("{} so far", self.0)), more]).gap(16).center()
+    ///     }
+    /// }
+    /// ```
+    fn view(&self, cx: &ActivityContext) -> View<'_, Self> {
+        View::empty()
+    }
+
+    /// Sees the user's input before the views do. Returns true to keep it from them.
+    fn on_input(&mut self, cx: &mut ActivityContext, input: Input) -> bool {
+        false
+    }
 
     /// It is about to start again after a stop.
     fn on_restart(&mut self, cx: &mut ActivityContext) {}
@@ -74,6 +102,7 @@ pub trait Activity: Sized + 'static {
 struct Hosted<A> {
     activity: A,
     cx: ActivityContext,
+    window: Option<Box<window::Window<A>>>,
 }
 
 /// The entry of [`app!`](crate::app) for an activity.
@@ -84,7 +113,7 @@ pub const fn class<A: Activity>(name: &'static str) -> Class {
         create: |id, name, args| {
             let mut cx = ActivityContext::new(ActivityToken(id.0), name, args.read()?);
             let activity = A::on_create(&mut cx, args.read::<Option<Bundle>>()?.as_ref());
-            Ok(Box::new(Hosted { activity, cx }))
+            Ok(Box::new(Hosted { activity, cx, window: None }))
         },
     }
 }
@@ -96,7 +125,7 @@ impl<A: Activity> Instance for Hosted<A> {
         args: &mut Reader,
         result: Sink,
     ) -> binder::Result<Answer> {
-        let Self { activity, cx } = self;
+        let Self { activity, cx, window } = self;
         match callback {
             Callback::ACTIVITY_CREATE | Callback::ACTIVITY_IS_FINISHING => {}
             Callback::ACTIVITY_MARK_FINISHING => cx.finishing = true,
@@ -114,7 +143,10 @@ impl<A: Activity> Instance for Hosted<A> {
             }
             Callback::ACTIVITY_USER_LEAVE_HINT => activity.on_user_leave_hint(cx),
             Callback::ACTIVITY_PAUSE => activity.on_pause(cx),
-            Callback::ACTIVITY_STOP => activity.on_stop(cx),
+            Callback::ACTIVITY_STOP => {
+                window.iter_mut().for_each(|window| window.hide());
+                activity.on_stop(cx);
+            }
             Callback::ACTIVITY_SAVE_INSTANCE_STATE => {
                 let mut state = Bundle::new();
                 activity.on_save_instance_state(cx, &mut state);
@@ -134,8 +166,19 @@ impl<A: Activity> Instance for Hosted<A> {
                     result.put(&Parcel::of(cx.intent())?);
                 }
             }
+            Callback::ACTIVITY_SHOW => self.show(args.read()?),
+            Callback::ACTIVITY_INPUT => self.input(args.read().ok()),
             _ => return Ok(Answer::UNKNOWN),
         }
-        Ok(if cx.finishing { Answer::FINISHING } else { Answer::DONE })
+        // One that pauses and stays visible is asked for a frame once the next has resumed.
+        if let Callback::ACTIVITY_RESUME
+        | Callback::ACTIVITY_NEW_INTENT
+        | Callback::ACTIVITY_RESULT
+        | Callback::ACTIVITY_CONFIGURATION_CHANGED
+        | Callback::ACTIVITY_BACK_PRESSED = callback
+        {
+            self.invalidate();
+        }
+        Ok(if self.cx.finishing { Answer::FINISHING } else { Answer::DONE })
     }
 }

@@ -92,6 +92,19 @@ impl IPackageManager for PackageService {
         Ok(ask(|packages| Some(packages.application_of(Uid(uid as u32))?.package.to_string())))
     }
 
+    fn get_icon(&self, package: &str, name: &str) -> Result<Option<Vec<u8>>> {
+        let file =
+            server::with(|state| state.files.code(state.managers.packages().application(package)?));
+        let Some((file, _)) = file else { return Ok(None) };
+        let mapping = file.map()?;
+        let icon = mapping
+            .as_sealed()
+            .and_then(|bytes| package::Package::parse(bytes).ok()?.resource(name));
+        Ok(icon
+            .filter(|icon| icon.len() == 4 * usize::from(morula_api::ICON_SIDE).pow(2))
+            .map(Vec::from))
+    }
+
     fn check_uid_permission(&self, permission: &str, uid: i32) -> Result<bool> {
         Ok(ask(|packages| packages.holds(Uid(uid as u32), permission)))
     }

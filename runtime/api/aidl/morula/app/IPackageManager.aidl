@@ -43,4 +43,7 @@ interface IPackageManager {
      * unless the caller holds CHANGE_COMPONENT_ENABLED_STATE.
      */
     void setComponentEnabled(in ComponentName component, boolean enabled) = 7;
+
+    /** The pixels of the icon that a package's manifest calls `name`, laid out as a surface's. */
+    @nullable byte[] getIcon(String packageName, String name) = 20;
 }
