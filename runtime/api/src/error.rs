@@ -2,7 +2,7 @@
 
 use alloc::string::{String, ToString};
 
-use binder::{Exception, Status};
+use binder::{Exception, Parcel, Parcelable, Reader, Status};
 
 /// What kind of failure a [`ComponentError`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -111,3 +111,16 @@ impl From<ComponentError> for Status {
         }
     }
 }
+
+/// For a failure that is told in a call of its own. It has the form that it has in a reply.
+impl Parcelable for ComponentError {
+    fn write_to(&self, parcel: &mut Parcel) -> binder::Result<()> {
+        parcel.write_exception(&self.clone().into())
+    }
+
+    fn read_from(reader: &mut Reader) -> binder::Result<Self> {
+        reader.read_exception().err().map(Self::from).ok_or(binder::Error::BadValue)
+    }
+}
+
+binder::impl_parcelable!(ComponentError);

@@ -17,6 +17,15 @@ impl Uid {
     pub const FIRST_APPLICATION: Self = Self(10_000);
     /// The highest uid given to a package.
     pub const LAST_APPLICATION: Self = Self(19_999);
+    /// The lowest uid given to the process of an isolated service.
+    pub const FIRST_ISOLATED: Self = Self(99_000);
+    /// The highest.
+    pub const LAST_ISOLATED: Self = Self(99_999);
+
+    /// Whether this is an isolated process's, which belongs to no package and holds no permission.
+    pub fn is_isolated(self) -> bool {
+        (Self::FIRST_ISOLATED..=Self::LAST_ISOLATED).contains(&self)
+    }
 
     /// Whether this is root or the system, which pass every export and permission check.
     pub fn is_privileged(self) -> bool {

@@ -1,6 +1,6 @@
 //! What the activity manager and an app's process say to each other about the process itself.
 
-use alloc::{boxed::Box, sync::Arc};
+use alloc::{boxed::Box, sync::Arc, vec::Vec};
 
 use binder::{Parcel, Reader, Result, SharedMemory};
 
@@ -20,9 +20,11 @@ pub struct Binding {
     pub file: SharedMemory,
     /// Where the ELF starts in it.
     pub code_offset: u32,
+    /// The providers that it creates, in this order, before its `Application`.
+    pub providers: Vec<ComponentName>,
 }
 
-record!(Binding { package, application, configuration, file, code_offset });
+record!(Binding { package, application, configuration, file, code_offset, providers });
 parcelable!(Binding);
 
 impl Field for SharedMemory {

@@ -1,11 +1,12 @@
 //! Where system_server's calls arrive. A binder thread only copies each to the main looper.
 
-use crate::{activities, looper, process};
+use crate::{activities, components, looper, process};
 use binder::{Binder, Error, Interface, Object, Parcel, Reader, Status, Strong};
 use morula_api::abi::{Callback, InstanceId};
 use morula_api::interfaces::app::IApplicationThread;
 use morula_api::{ActivityToken, Input, WindowSpec};
 use morula_api::{Binding, ClientTransaction, Uid};
+use morula_api::{ComponentName, ConnectionEvent, Delivery, ServiceCommand, Uri};
 
 pub struct ApplicationThread;
 
@@ -58,6 +59,41 @@ impl IApplicationThread for ApplicationThread {
 
     fn schedule_transaction(&self, transaction: &ClientTransaction) -> Result<(), Status> {
         activities::execute(transaction);
+        Ok(())
+    }
+
+    fn schedule_service(&self, token: i64, command: &ServiceCommand) -> Result<(), Status> {
+        components::run_service(InstanceId(token as u64), command);
+        Ok(())
+    }
+
+    fn schedule_receiver(&self, class: &ComponentName, delivery: &Delivery) -> Result<(), Status> {
+        components::run_receiver(class, delivery);
+        Ok(())
+    }
+
+    fn schedule_install_provider(&self, class: &ComponentName) -> Result<(), Status> {
+        components::install_provider(class);
+        Ok(())
+    }
+
+    fn deliver_connection(
+        &self,
+        id: i64,
+        service: &ComponentName,
+        event: &ConnectionEvent,
+    ) -> Result<(), Status> {
+        components::deliver_connection(InstanceId(id as u64), service, event);
+        Ok(())
+    }
+
+    fn deliver_broadcast(&self, id: i64, delivery: &Delivery) -> Result<(), Status> {
+        components::deliver_broadcast(InstanceId(id as u64), delivery);
+        Ok(())
+    }
+
+    fn deliver_change(&self, id: i64, uri: &Uri, receipt: i32) -> Result<(), Status> {
+        components::deliver_change(InstanceId(id as u64), uri, receipt);
         Ok(())
     }
 }

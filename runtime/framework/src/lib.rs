@@ -9,6 +9,7 @@ extern crate alloc;
 
 mod activities;
 mod application_thread;
+mod components;
 #[allow(unsafe_code)]
 mod host;
 mod looper;

@@ -2,7 +2,7 @@
 
 use crate::host::HOST;
 use alloc::{boxed::Box, sync::Arc};
-use binder::{Deserialize, Parcel, Strong};
+use binder::{Deserialize, Parcel, Serialize, Strong};
 use core::fmt;
 use morula_api::abi::{Answer, App, Callback, Entry, Host, InstanceId, Lent, Sink};
 use morula_api::interfaces::app::IActivityManager;
@@ -42,6 +42,7 @@ pub fn bind(binding: &Binding) {
     let configuration = Mutex::new(configuration.clone());
     BOUND.get_or_init(|| Box::new(Bound { package: package.clone(), configuration, app }));
 
+    binding.providers.iter().for_each(crate::components::install_provider);
     log(package, "Application.onCreate");
     if let Some(class) = &binding.application {
         create(Callback::APPLICATION_CREATE, InstanceId::APPLICATION, class, |_| Ok(()));
@@ -101,19 +102,41 @@ pub fn call_with(
     write: impl FnOnce(&mut Parcel) -> binder::Result<()>,
 ) -> Answer {
     let mut args = Parcel::new();
-    if let Err(error) = write(&mut args) {
-        crash(format_args!("Cannot pass the arguments of callback {:#x}: {error}", callback.0));
-    }
+    write(&mut args).unwrap_or_else(|error| bad_parcel(callback, error));
     (bound().app.call)(callback, id, (&args).into(), Sink::new(&mut |_| {}))
 }
 
 /// Runs a callback that has no arguments. If it has a result, that replaces `result`.
 pub fn call_for<T: Deserialize>(callback: Callback, id: InstanceId, result: &mut T) -> Answer {
-    let mut take = |mut given: binder::Reader| match given.read() {
-        Ok(value) => *result = value,
-        Err(error) => crash(format_args!("Bad result of callback {:#x}: {error}", callback.0)),
+    exchange(callback, id, Lent::EMPTY, result)
+}
+
+/// Runs a callback that has one argument, and perhaps a result.
+pub fn call_with_for<T: Deserialize>(
+    callback: Callback,
+    id: InstanceId,
+    argument: &impl Serialize,
+    result: &mut T,
+) -> Answer {
+    let args = Parcel::of(argument).unwrap_or_else(|error| bad_parcel(callback, error));
+    exchange(callback, id, (&args).into(), result)
+}
+
+fn exchange<T: Deserialize>(
+    callback: Callback,
+    id: InstanceId,
+    args: Lent,
+    result: &mut T,
+) -> Answer {
+    let mut take = |mut given: binder::Reader| {
+        *result = given.read().unwrap_or_else(|error| bad_parcel(callback, error));
     };
-    (bound().app.call)(callback, id, Lent::EMPTY, Sink::new(&mut take))
+    (bound().app.call)(callback, id, args, Sink::new(&mut take))
+}
+
+#[cold]
+fn bad_parcel(callback: Callback, error: binder::Error) -> ! {
+    crash(format_args!("Cannot pass the values of callback {:#x}: {error}", callback.0))
 }
 
 /// Logs a lifecycle callback that is about to run. Its tag is whose it is.

@@ -1,10 +1,13 @@
 //! What the managers ask of the world.
 
+use alloc::boxed::Box;
 use alloc::sync::Arc;
+use alloc::vec::Vec;
 
-use morula_api::{ApplicationInfo, ClientTransaction, Pid, TrimLevel, Uid};
+use morula_api::{ApplicationInfo, ClientTransaction, Pid, ProviderInfo, TrimLevel, Uid};
 
 use crate::activities::LaunchReport;
+use crate::components::ComponentEffect;
 use crate::processes::{Adj, Death, Overdue, ProcessId};
 
 /// Something for system_server to do. Effects must be carried out in order. Calls to apps are
@@ -28,6 +31,8 @@ pub enum Effect {
         process: ProcessId,
         /// Its app.
         application: Arc<ApplicationInfo>,
+        /// The providers that it creates first, in order.
+        providers: Vec<Arc<ProviderInfo>>,
     },
     /// Send a transaction to an activity.
     Transaction {
@@ -36,6 +41,8 @@ pub enum Effect {
         /// What it is to do.
         transaction: ClientTransaction,
     },
+    /// Something for a service, a receiver, a provider, or a client of one.
+    Component(Box<ComponentEffect>),
     /// Ask a process to give memory back.
     TrimMemory {
         /// The process.

@@ -8,6 +8,7 @@ extern crate alloc;
 
 pub mod activities;
 mod by_uid;
+pub mod components;
 mod effects;
 pub mod intent_args;
 mod managers;

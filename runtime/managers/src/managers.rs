@@ -6,9 +6,10 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::time::Duration;
 
-use morula_api::{ApplicationInfo, Pid, StartError, TrimLevel, Uid};
+use morula_api::{ApplicationInfo, Intent, Pid, StartError, TrimLevel, Uid};
 
 use crate::activities::{Activities, ActivityManager, Presence, Started};
+use crate::components::{BroadcastManager, Components, ProviderManager, ServiceManager};
 use crate::packages::PackageManager;
 use crate::processes::{
     Adj, AttachError, Backoff, Claim, Death, Memory, MemoryWatch, Overdue, ProcessId, Processes,
@@ -26,6 +27,7 @@ use crate::{Caller, Effect};
 pub struct Managers {
     system: System,
     activities: Activities,
+    components: Components,
     /// The apps that are kept running.
     persistent: BTreeMap<Uid, (Arc<ApplicationInfo>, Backoff)>,
 }
@@ -44,6 +46,7 @@ impl Managers {
                 Timer::Attach(process) => self.kill_process(process, Death::AttachTimeout),
                 Timer::Persistent(app) => self.start_persistent(app),
                 Timer::Activity(timer) => self.activities().timer_expired(timer),
+                Timer::Component(timer) => self.components.timer_expired(&mut self.system, timer),
             }
             self.settle();
         }
@@ -85,6 +88,41 @@ impl Managers {
     /// Answers questions about activities and tasks.
     pub fn activity_state(&self) -> &Activities {
         &self.activities
+    }
+
+    /// Takes the events that concern services.
+    pub fn services(&mut self) -> ServiceManager<'_> {
+        self.components.services(&mut self.system)
+    }
+
+    /// Takes the events that concern broadcasts.
+    pub fn broadcasts(&mut self) -> BroadcastManager<'_> {
+        self.components.broadcasts(&mut self.system)
+    }
+
+    /// Takes the events that concern providers.
+    pub fn providers(&mut self) -> ProviderManager<'_> {
+        self.components.providers(&mut self.system)
+    }
+
+    /// How much of its [quota](crate::components::QUOTA_BYTES) `uid` has in use.
+    pub fn quota_used(&self, uid: Uid) -> usize {
+        self.system.quotas.used(uid)
+    }
+
+    /// The text of `dumpsys activity services`.
+    pub fn dump_services(&self) -> impl fmt::Display {
+        self.components.dump_services(&self.system)
+    }
+
+    /// The text of `dumpsys activity broadcasts`.
+    pub fn dump_broadcasts(&self) -> impl fmt::Display {
+        self.components.dump_broadcasts(&self.system)
+    }
+
+    /// The text of `dumpsys activity providers`.
+    pub fn dump_providers(&self) -> impl fmt::Display {
+        self.components.dump_providers(&self.system)
     }
 
     /// The text of `dumpsys activity activities`.
@@ -142,8 +180,10 @@ impl Managers {
         let process = self.system.processes.attach(caller, start_sequence)?;
         self.system.timers.cancel(Timer::Attach(process));
         let application = self.system.processes[process].application.clone();
-        self.system.emit(Effect::BindApplication { process, application });
+        let providers = self.providers().process_attached(process);
+        self.system.emit(Effect::BindApplication { process, application, providers });
         self.activities().process_attached();
+        self.components.process_attached(&mut self.system, process);
         Ok(process)
     }
 
@@ -157,6 +197,7 @@ impl Managers {
         let now = self.system.now;
         let looping = death == Death::Crashed && self.system.crashes.note(app, &record.name, now);
         self.activities().process_died(process, record.uid, death, looping);
+        self.components.process_died(&mut self.system, process, death);
 
         if let Some((_, backoff)) = self.persistent.get_mut(&app).filter(|_| record.is_persistent())
         {
@@ -197,6 +238,7 @@ impl Managers {
             this.processes()[id].application.uid == app
         });
         self.activities().force_stop(app);
+        self.components.force_stop(&mut self.system, app);
         self.system.crashes.forget(app);
     }
 
@@ -248,7 +290,10 @@ impl Managers {
 
     /// The user has removed a task of `app`. Those of its processes go that have no other
     /// activity and nothing else that the user would notice.
-    fn task_removed(&mut self, app: Uid) {
+    fn task_removed(&mut self, app: Uid, root: Option<Intent>) {
+        if let Some(root) = root {
+            self.services().task_removed(app, &root);
+        }
         self.weigh();
         let idle = self.processes().of_uid(app).filter(|&process| {
             self.activities.presence(process, app) == Presence::None
@@ -262,6 +307,7 @@ impl Managers {
     fn weigh(&mut self) {
         self.system.weigh(|process, uid, claim| {
             claim(Claim::Activities(self.activities.presence(process, uid)));
+            self.components.claims(process, claim);
         });
     }
 
@@ -274,8 +320,8 @@ impl Managers {
                 self.kill_process(process, death);
             } else if self.activities.is_unsettled() {
                 self.activities().settle();
-            } else if let Some(app) = self.system.tasks_removed.pop() {
-                self.task_removed(app);
+            } else if let Some((app, root)) = self.system.tasks_removed.pop() {
+                self.task_removed(app, root);
             } else if self.system.processes.has_marked() {
                 self.weigh();
             } else {

@@ -5,9 +5,10 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::time::Duration;
 
-use morula_api::{ApplicationInfo, ComponentInfo, Pid, Uid};
+use morula_api::{ApplicationInfo, ComponentInfo, Intent, Pid, Uid};
 
 use crate::Effect;
+use crate::components::{Grants, Quotas};
 use crate::packages::PackageManager;
 use crate::processes::{Crashes, Death, Overdue, Process, ProcessId, Processes};
 use crate::timers::{Timer, Timers};
@@ -37,8 +38,11 @@ pub(crate) struct System {
     pub doomed: Vec<(ProcessId, Death)>,
     /// Likewise, the processes that are not responding.
     pub overdue: Vec<(ProcessId, Overdue)>,
-    /// The apps that have had a task removed by the user, which their services are to hear of.
-    pub tasks_removed: Vec<Uid>,
+    /// The apps that have had a task removed by the user, with the intent that began it if their
+    /// services have yet to hear of that.
+    pub tasks_removed: Vec<(Uid, Option<Intent>)>,
+    pub quotas: Quotas,
+    pub grants: Grants,
     pub crashes: Crashes,
     /// How short memory was when last measured. Zero is not at all.
     pub shortage: usize,
@@ -64,7 +68,6 @@ impl System {
 
     /// As [`process_for`](Self::process_for), for work that no one asked of this app by name.
     /// That does not start a process which is in a crash loop.
-    #[expect(dead_code, reason = "for broadcasts")]
     pub fn background_process_for(&mut self, component: &ComponentInfo) -> Option<ProcessId> {
         let (uid, name) = (component.uid(), &component.process);
         self.processes.find(uid, name).or_else(|| {

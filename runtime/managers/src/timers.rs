@@ -6,6 +6,7 @@ use core::time::Duration;
 use morula_api::Uid;
 
 use crate::activities::ActivityTimer;
+use crate::components::ComponentTimer;
 use crate::processes::ProcessId;
 
 /// What a deadline is for. At most one of each value is pending.
@@ -16,6 +17,7 @@ pub(crate) enum Timer {
     /// A persistent app, which kept dying, may be started again.
     Persistent(Uid),
     Activity(ActivityTimer),
+    Component(ComponentTimer),
 }
 
 /// Pending deadlines, soonest first. Only work in flight has one, so there are few.

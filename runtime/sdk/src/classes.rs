@@ -121,6 +121,10 @@ fn dispatch(
             instances.insert(index, (key, (class.create)(id, name, args)?));
             index
         }
+        Err(_) if callback == Callback::LISTENER => {
+            drop(instances);
+            return crate::listeners::deliver(id, args);
+        }
         Err(_) => return Ok(Answer::UNKNOWN),
     };
     let answer = instances[index].1.call(callback, args, result);

@@ -36,15 +36,19 @@ extern crate alloc;
 
 mod activity;
 mod application;
+mod broadcast;
 #[allow(unsafe_code)]
 mod classes;
+mod content;
 mod context;
 #[allow(unsafe_code)]
 mod host;
+mod listeners;
 mod logger;
 #[allow(unsafe_code)]
 mod looper;
 mod packages;
+mod service;
 mod storage;
 #[allow(unsafe_code)]
 pub mod sync;
@@ -54,6 +58,8 @@ pub mod time;
 
 pub use activity::{Activity, ActivityContext, ActivityHandle, View};
 pub use application::Application;
+pub use broadcast::{Broadcast, BroadcastReceiver, RegisteredReceiver};
+pub use content::{ContentObserver, ContentProvider, ContentResolver, ProviderClient};
 pub use context::Context;
 pub use looper::{Handler, Looper, Posted};
 pub use morula_api::{
@@ -64,11 +70,14 @@ pub use morula_api::{
     UriMatcher, Value, action, category, extra, permission,
 };
 pub use morula_api::{
-    ComponentError, ContentValues, Cursor, ErrorKind, Field, Query, Row, RowWriter, Rows, Selection,
+    BindFlags, BroadcastOptions, BroadcastResult, ComponentError, ConnectionEvent, ContentValues,
+    Cursor, ErrorKind, Field, Query, Row, RowWriter, Rows, Selection, Senders, Start, StartFlags,
+    StartId, StartMode, UriAccess,
 };
-pub use storage::{Blobs, Preferences, StorageUsage};
 pub use morula_api::{Input, KeyCode, Point, Rect, Size, Touch};
 pub use morula_ui::{Canvas, Color, Font, Image, Symbol, embedded_graphics};
+pub use service::{Service, ServiceConnection, ServiceContext, ServiceHandle};
+pub use storage::{Blobs, Preferences, StorageUsage};
 pub use table::{Column, Table, Transaction};
 pub use {binder, log};
 
@@ -76,6 +85,7 @@ pub use {binder, log};
 pub mod prelude {
     pub use crate::{Activity, ActivityContext, Application, Context, Handler, log};
     pub use crate::{ActivityResult, Bundle, ComponentName, Intent, IntentFlags, ResultCode, Uri};
+    pub use crate::{Broadcast, BroadcastReceiver, ContentProvider, Service, ServiceContext};
     pub use crate::{Color, Font, View};
     pub use alloc::{borrow::ToOwned, boxed::Box, format, string::String, string::ToString};
     pub use alloc::{vec, vec::Vec};
@@ -91,5 +101,8 @@ pub mod __private {
     pub mod kinds {
         pub use crate::activity::class as activity;
         pub use crate::application::class as application;
+        pub use crate::broadcast::class as receiver;
+        pub use crate::content::class as provider;
+        pub use crate::service::class as service;
     }
 }

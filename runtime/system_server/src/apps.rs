@@ -7,7 +7,7 @@ use binder::{Binder, Error, Exception, Object, Parcel, Reader, Status, Strong};
 use managers::Caller;
 use managers::processes::{Death, ProcessId};
 use morula_api::interfaces::app::IApplicationThread;
-use morula_api::{ApplicationInfo, Attachment, Binding, ComponentName, Pid, Uid};
+use morula_api::{ApplicationInfo, Attachment, Binding, ComponentName, Pid, ProviderInfo, Uid};
 use rt::sync::Mutex;
 use slotmap::SecondaryMap;
 use sys::ExitStatus;
@@ -90,7 +90,12 @@ impl State {
         Ok(core::mem::take(&mut self.apps.recorder.1.lock()))
     }
 
-    pub fn bind(&mut self, process: ProcessId, application: &ApplicationInfo) {
+    pub fn bind(
+        &mut self,
+        process: ProcessId,
+        application: &ApplicationInfo,
+        providers: &[Arc<ProviderInfo>],
+    ) {
         let Some((file, code_offset)) = self.files.code(application) else {
             return self.managers.kill_process(process, Death::Unreachable);
         };
@@ -104,6 +109,7 @@ impl State {
             configuration: self.managers.activity_state().configuration().clone(),
             file,
             code_offset,
+            providers: providers.iter().map(|it| it.component.name.clone()).collect(),
         };
         self.call(process, |app| app.bind_application(&binding));
     }

@@ -9,6 +9,7 @@ extern crate alloc;
 
 mod activity_service;
 mod apps;
+mod components;
 mod input_service;
 mod launches;
 mod packages;
@@ -44,6 +45,8 @@ pub fn main() -> Result<Infallible, Status> {
         &Binder::new(packages::service::PackageService),
     )?;
     servicemanager::add(input_service::SERVICE, &Binder::new(input_service::InputService))?;
+
+    components::publish()?;
 
     server::with(|state| match state.managers.system_ready() {
         Ok(home) => state.launches.begin(home.launch, Stamp::default()),

@@ -1,12 +1,12 @@
 //! The one lock, and what happens under it: the clock moves, an event goes in, effects come out.
 
-use crate::{IZygote, apps::Apps, launches::Launches, packages::Files};
+use crate::{IZygote, apps::Apps, components::Waiting, launches::Launches, packages::Files};
 use alloc::{boxed::Box, string::ToString};
 use binder::{Status, Strong};
 use core::time::Duration;
 use managers::{Caller, Effect, Managers};
 use morula_api::interfaces::os::{IProperties, i_properties};
-use morula_api::{Pid, Stamp, Uid};
+use morula_api::{Intent, Pid, Stamp, Uid, action};
 use once_cell::race::OnceBox;
 use rt::sync::{Condvar, Mutex};
 use sys::{Instant, Priority};
@@ -24,6 +24,7 @@ struct Server {
 pub struct State {
     pub managers: Managers,
     pub apps: Apps,
+    pub waiting: Waiting,
     pub files: Files,
     pub launches: Launches,
     /// When the thread that keeps time will next look.
@@ -89,6 +90,7 @@ impl State {
         Ok(Self {
             managers: Managers::new(packages),
             apps: Apps::new(zygote),
+            waiting: Waiting::default(),
             files,
             launches: Launches::default(),
             alarm: Duration::MAX,
@@ -109,16 +111,18 @@ impl State {
         while let Some(effect) = self.managers.next_effect() {
             match effect {
                 Effect::StartProcess { process, uid, name, .. } => self.fork(process, uid, &name),
-                Effect::BindApplication { process, application } => {
-                    self.bind(process, &application)
+                Effect::BindApplication { process, application, providers } => {
+                    self.bind(process, &application, &providers)
                 }
                 Effect::Transaction { process, transaction } => {
                     self.call(process, |app| app.schedule_transaction(&transaction));
                 }
+                Effect::Component(effect) => self.carry_out_for_component(*effect),
                 // It may have died by itself meanwhile.
                 Effect::Kill(pid) => _ = sys::kill(sys::Pid(pid.0)),
                 Effect::ProcessGone { process, name, pid, death, .. } => {
                     self.apps.forget(process);
+                    self.waiting.forget(process);
                     let pid = pid.unwrap_or(Pid(0));
                     log::info!(target: "ActivityManager", "Process {name} (pid {pid}) has gone: {death}");
                 }
@@ -161,5 +165,6 @@ impl State {
         if let Err(status) = announce() {
             log::error!(target: "ActivityManager", "Cannot tell init that the boot is over: {status}");
         }
+        self.managers.broadcasts().announce(Intent::new().with_action(action::BOOT_COMPLETED));
     }
 }

@@ -47,6 +47,11 @@ impl Parcel {
         self.offsets.len() != 0
     }
 
+    /// How many objects it holds.
+    pub fn object_count(&self) -> usize {
+        self.offsets.len()
+    }
+
     /// What has been written.
     #[inline]
     pub fn as_words(&self) -> &[u32] {

@@ -61,6 +61,23 @@ impl Callback {
     /// Its result is the `Intent`, for the instance that follows, if one does.
     pub const ACTIVITY_DESTROY: Self = Self(0x1ff);
 
+    pub const SERVICE_CREATE: Self = Self(0x200);
+    /// The `ServiceCommand`. Its result is the `ServiceReport`.
+    pub const SERVICE_COMMAND: Self = Self(0x201);
+    pub const SERVICE_DESTROY: Self = Self(0x2ff);
+
+    /// The `Delivery`, which it receives at once.
+    pub const RECEIVER_CREATE: Self = Self(0x300);
+    pub const RECEIVER_RELEASE: Self = Self(0x3ff);
+
+    pub const PROVIDER_CREATE: Self = Self(0x400);
+    /// Its result is the `IContentProvider`.
+    pub const PROVIDER_GET_INTERFACE: Self = Self(0x401);
+
+    /// For a listener, which the app itself has made and numbered: the `ConnectionEvent` and the
+    /// service's `ComponentName`, or the `Delivery`, or the `Uri` that has changed.
+    pub const LISTENER: Self = Self(0x501);
+
     /// The callback that creates the kind of object that this one is for.
     pub const fn creator(self) -> Self {
         Self(self.0 & !0xff)

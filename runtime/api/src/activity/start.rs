@@ -91,6 +91,9 @@ pub enum StartError {
         /// What the caller would have to hold.
         permission: Arc<str>,
     },
+    /// The intent's flags grant a URI that the caller cannot grant.
+    #[error("{0}")]
+    CannotGrant(Arc<str>),
     /// The calling activity's token belongs to another process.
     #[error("the calling activity is not in the caller's process")]
     ForeignToken,
@@ -118,7 +121,10 @@ impl StartError {
             Self::NotFound => -91,
             Self::NotDeclared(_) => -92,
             Self::ForwardAndRequestConflict => -93,
-            Self::NotExported(_) | Self::MissingPermission { .. } | Self::ForeignToken => -94,
+            Self::NotExported(_)
+            | Self::MissingPermission { .. }
+            | Self::CannotGrant(_)
+            | Self::ForeignToken => -94,
             _ => 102,
         }
     }

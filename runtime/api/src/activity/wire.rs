@@ -88,6 +88,7 @@ tagged!(StartError, unknown: Ok(Self::Aborted),
     8 => TooMuchPending(activity),
     9 => TooLarge(activity),
     10 => NotSent(error),
+    11 => CannotGrant(why),
 );
 tagged!(LaunchKind, unknown: Err(Error::BadValue),
     0 => Cold,

@@ -80,6 +80,16 @@ impl Bundle {
         }
     }
 
+    /// How many binder objects and shared memories it holds. This does not decode it either.
+    #[doc(hidden)]
+    pub fn object_count(&self) -> usize {
+        match &self.0 {
+            Contents::Empty => 0,
+            Contents::Built(_) => Parcel::of(self).map_or(0, |parcel| parcel.object_count()),
+            Contents::Received(received) => received.entries.object_count(),
+        }
+    }
+
     /// How many keys it has.
     pub fn len(&self) -> usize {
         self.map().map_or(0, Map::len)
@@ -158,5 +168,16 @@ impl PartialEq for Bundle {
 impl fmt::Debug for Bundle {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_map().entries(self.iter()).finish()
+    }
+}
+
+/// As Android shows it: `Bundle[{count=2, text=milk}]`.
+impl fmt::Display for Bundle {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Bundle[{")?;
+        for (index, (key, value)) in self.iter().enumerate() {
+            write!(f, "{}{key}={value}", if index == 0 { "" } else { ", " })?;
+        }
+        f.write_str("}]")
     }
 }

@@ -3,6 +3,7 @@
 use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::vec::Vec;
+use core::fmt;
 
 use binder::{Binder, SharedMemory};
 
@@ -110,4 +111,29 @@ getters! {
     as_list, get_list: List(value) -> &[Value] = value;
     as_binder, get_binder: Binder(value) -> &Binder = value;
     as_memory, get_memory: Memory(value) -> &SharedMemory = value;
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Null => f.write_str("null"),
+            Self::Bool(truth) => truth.fmt(f),
+            Self::Int(number) => number.fmt(f),
+            Self::Long(number) => number.fmt(f),
+            Self::Float(number) => write!(f, "{number:?}"),
+            Self::Double(number) => write!(f, "{number:?}"),
+            Self::String(text) => f.write_str(text),
+            Self::Bytes(bytes) => write!(f, "byte[{}]", bytes.len()),
+            Self::Uri(uri) => uri.fmt(f),
+            Self::Component(name) => name.fmt(f),
+            Self::Intent(intent) => intent.fmt(f),
+            Self::Bundle(bundle) => bundle.fmt(f),
+            Self::List(items) => {
+                let items = items.iter().map(|item| fmt::from_fn(move |f| item.fmt(f)));
+                f.debug_list().entries(items).finish()
+            }
+            Self::Binder(_) => f.write_str("Binder"),
+            Self::Memory(memory) => write!(f, "SharedMemory[{}]", memory.size()),
+        }
+    }
 }

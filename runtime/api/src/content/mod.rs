@@ -2,12 +2,14 @@
 
 mod cursor;
 mod field;
+mod opened;
 mod request;
 mod rows;
 mod window;
 
 pub use cursor::{Cursor, Row};
 pub use field::Field;
+pub use opened::OpenedRows;
 pub use request::{ContentValues, Query, Selection};
 pub use rows::Rows;
 pub use window::{RowWriter, Window};

@@ -143,11 +143,11 @@ impl Query {
     }
 }
 
-fn write_names(parcel: &mut Parcel, names: &[String]) -> Result<()> {
+pub(super) fn write_names(parcel: &mut Parcel, names: &[String]) -> Result<()> {
     write_list(parcel, names, |name, parcel| parcel.write(name))
 }
 
-fn read_names(reader: &mut Reader) -> Result<Vec<String>> {
+pub(super) fn read_names(reader: &mut Reader) -> Result<Vec<String>> {
     read_list(reader, |reader| reader.read())
 }
 

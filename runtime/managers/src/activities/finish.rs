@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use morula_api::{
-    ActivityResult, ActivityToken, Callback, FinishScope, Intent, IntentFlags, ResultCode,
+    ActivityResult, ActivityToken, Callback, FinishScope, Intent, IntentFlags, ResultCode, Uid,
 };
 
 use super::record::{ActivityId, ResultRequest};
@@ -13,7 +13,7 @@ use crate::Caller;
 
 impl ActivityManager<'_> {
     /// Finishes one of the caller's activities, with a result for whoever waits for one. A result
-    /// that is too large to keep is cancelled.
+    /// that is too large to keep, or grants what the caller cannot, is cancelled.
     pub fn finish(
         &mut self,
         caller: Caller,
@@ -37,18 +37,26 @@ impl ActivityManager<'_> {
             _ => Vec::new(),
         };
         let request = hierarchy[id].result_to.take();
-        let receiver = request.and_then(|request| self.state.hierarchy.get(request.from));
-        match receiver.zip(data.as_ref()) {
-            Some((receiver, data))
-                if self.check_size(&receiver.info, caller.uid, data).is_err() =>
-            {
-                self.cancel(request);
+        match request.zip(data.as_ref()) {
+            Some((to, data)) if !self.admit_result(to.from, caller.uid, data) => {
+                self.cancel(request)
             }
             _ => self.send_result(request, code, data),
         }
         self.finish_all(others);
         self.finish_record(id);
         Ok(())
+    }
+
+    /// Whether `to` can be given `data` as a result. If so, it has what that grants.
+    fn admit_result(&mut self, to: ActivityId, from: Uid, data: &Intent) -> bool {
+        let Some(receiver) = self.state.hierarchy.get(to) else { return false };
+        let app = receiver.info.component.uid();
+        self.check_size(&receiver.info, from, data).is_ok()
+            && self.system.grant_with(data, from, app).is_ok_and(|grant| {
+                grant.into_iter().for_each(|grant| self.state.hierarchy[to].keep(grant));
+                true
+            })
     }
 
     /// Finishes what one of the caller's activities started with `request_code`.

@@ -176,8 +176,9 @@ impl ActivityManager<'_> {
             None => {
                 let place = self.state.closed_task(uid, id)?;
                 let app = self.state.recents.0[place].identity.info.component.uid();
+                let root = self.state.recents.0[place].identity.intent.clone();
                 self.state.recents.0.remove(place);
-                self.system.tasks_removed.push(app);
+                self.system.tasks_removed.push((app, Some(root)));
             }
         }
         Ok(())
@@ -197,7 +198,9 @@ impl ActivityManager<'_> {
                     self.state.recents.remember(task);
                 }
                 Fate::Remembered | Fate::Forgotten => {}
-                Fate::Purged => self.system.tasks_removed.push(task.uid()),
+                Fate::Purged => {
+                    self.system.tasks_removed.push((task.uid(), Some(task.identity.intent)))
+                }
             }
         }
     }

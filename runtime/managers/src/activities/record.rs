@@ -12,6 +12,7 @@ use morula_api::{
 use slotmap::{Key, KeyData};
 
 use super::task::{Identity, TaskKey};
+use crate::components::Grant;
 use crate::processes::ProcessId;
 
 slotmap::new_key_type! {
@@ -118,6 +119,8 @@ pub(super) struct Record {
     pub attempts: Attempts,
     /// What its instance last heard.
     pub configuration: Configuration,
+    /// The URIs that its intents and results have let its app use.
+    pub grants: Vec<Grant>,
 }
 
 impl Record {
@@ -137,6 +140,14 @@ impl Record {
             memory: Memory::Fresh,
             attempts: Attempts::default(),
             configuration: Configuration::default(),
+            grants: Vec::new(),
+        }
+    }
+
+    /// Has a grant last as long as the activity.
+    pub fn keep(&mut self, grant: Grant) {
+        if !self.grants.contains(&grant) {
+            self.grants.push(grant);
         }
     }
 

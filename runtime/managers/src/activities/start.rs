@@ -1,5 +1,8 @@
 //! A request to start an activity: whether it may go ahead, and who gets its result.
 
+use alloc::format;
+use alloc::string::ToString;
+
 use morula_api::{
     ActivityInfo, ActivityToken, ComponentName, Intent, IntentFlags, ResultCode, StartError,
     StartOutcome, StartRequest, Uid, action, category,
@@ -54,6 +57,11 @@ impl ActivityManager<'_> {
         let result_to = self.result_request(source, &request)?;
         let is_home = is_home_intent(&request.intent, uid);
         let identity = self.admit(uid, request.intent).inspect_err(|_| self.cancel(result_to))?;
+        let app = identity.info.component.uid();
+        let grant = self.system.grant_with(&identity.intent, uid, app).map_err(|error| {
+            self.cancel(result_to);
+            StartError::CannotGrant(format!("{:.250}", error.to_string()).into())
+        })?;
         let only_if_needed = request.only_if_needed
             && source
                 .is_some_and(|id| self.state.hierarchy[id].name() == identity.info.real_activity());
@@ -61,6 +69,10 @@ impl ActivityManager<'_> {
 
         let (outcome, top) =
             self.place(Launch { identity, source, result_to, is_home, only_if_needed })?;
+        if let Some(grant) = grant.filter(|_| self.state.hierarchy[top].info.component.uid() == app)
+        {
+            self.state.hierarchy[top].keep(grant);
+        }
         let activity = self.state.hierarchy[top].name().clone();
         Ok(Started { outcome, activity, launch: self.begin_launch(top, source) })
     }

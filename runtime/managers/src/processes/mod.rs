@@ -116,6 +116,15 @@ pub enum Death {
     /// A callback did not return in time.
     #[error("it was not responding")]
     NotResponding,
+    /// It did not create its providers in time.
+    #[error("it did not publish its providers in time")]
+    NotPublished,
+    /// It held a stable reference to a provider whose process died.
+    #[error("a provider that it depends on has died")]
+    ProviderDied,
+    /// It was an isolated service's, and the service has stopped.
+    #[error("its isolated service has stopped")]
+    IsolationEnded,
 }
 
 /// Why a process may not attach.

@@ -1,6 +1,6 @@
 //! `am`.
 
-use super::{Failure, Tool, Verb, say};
+use super::{Failure, Tool, Verb, components, say};
 use crate::launches::{self, Ended};
 use crate::server::{self, State, caller};
 use alloc::string::String;
@@ -28,11 +28,20 @@ pub const AM: Tool = Tool {
             summary: "Have the launcher start an app, as a tap does, and count the launch.",
             run: open,
         },
+        components::START_SERVICE,
+        components::START_FOREGROUND_SERVICE,
+        components::STOP_SERVICE,
+        components::BROADCAST,
         Verb {
             names: &["force-stop"],
             usage: "PACKAGE",
             summary: "Kill an app, and forget all that it was running.",
-            run: |args, _| with_app(args, |state, app| state.managers.force_stop(app)),
+            run: |args, _| {
+                with_app(args, |state, app| {
+                    state.managers.force_stop(app);
+                    state.managers.broadcasts().mark_stopped(app);
+                })
+            },
         },
         Verb {
             names: &["kill"],

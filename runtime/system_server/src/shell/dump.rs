@@ -11,6 +11,9 @@ const SECTIONS: &[Section] = &[
     (&["recents", "r"], |state, out| {
         say!(out, "{}", state.managers.activity_state().dump_recents())
     }),
+    (&["broadcasts", "b"], |state, out| say!(out, "{}", state.managers.dump_broadcasts())),
+    (&["providers", "prov"], |state, out| say!(out, "{}", state.managers.dump_providers())),
+    (&["services", "s"], |state, out| say!(out, "{}", state.managers.dump_services())),
     (&["activities", "a"], |state, out| say!(out, "{}", state.managers.dump_activities())),
     (&["processes", "p"], |state, out| say!(out, "{}", state.managers.dump_processes())),
 ];

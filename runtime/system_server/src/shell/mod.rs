@@ -1,6 +1,7 @@
 //! The shell's tools that system_server runs. Each is a table of verbs.
 
 pub mod am;
+mod components;
 pub mod dump;
 pub mod pm;
 

@@ -3,7 +3,12 @@ package morula.app;
 import morula.ActivityToken;
 import morula.Binding;
 import morula.ClientTransaction;
+import morula.ComponentName;
+import morula.ConnectionEvent;
+import morula.Delivery;
 import morula.Input;
+import morula.ServiceCommand;
+import morula.Uri;
 import morula.WindowSpec;
 
 /** What system_server asks of an app's process. The main thread runs each call, in order. */
@@ -13,6 +18,24 @@ oneway interface IApplicationThread {
 
     /** Take an activity through a transaction, and report the state that it ends in. */
     void scheduleTransaction(in ClientTransaction transaction) = 1;
+
+    /** Run a service's callback, and tell IActiveServices what it returned. */
+    void scheduleService(long token, in ServiceCommand command) = 10;
+
+    /** Give a broadcast to a receiver of the manifest. */
+    void scheduleReceiver(in ComponentName receiver, in Delivery delivery) = 11;
+
+    /** Create a provider that has been enabled since the process started, and publish it. */
+    void scheduleInstallProvider(in ComponentName provider) = 12;
+
+    /** Tell the listener `id` of the service that it is bound to. */
+    void deliverConnection(long id, in ComponentName service, in ConnectionEvent event) = 13;
+
+    /** Give it a broadcast, or the result of one. */
+    void deliverBroadcast(long id, in Delivery delivery) = 14;
+
+    /** Tell it of a change, and give IContentService the receipt. */
+    void deliverChange(long id, in Uri uri, int receipt) = 15;
 
     /** An activity is visible: have it present a frame to IWindowManager. */
     void showWindow(in ActivityToken token, in WindowSpec spec) = 50;

@@ -68,7 +68,7 @@ const COMMANDS: &[Command] = &[
     ("am", "COMMAND...", "activities, services, broadcasts", |it| services::pass(it, "activity")),
     ("cat", "", "copy the input to the output", basic::cat),
     ("cmd", "SERVICE [ARG]...", "a service's own commands", services::cmd),
-    ("content", "COMMAND...", "content providers", |it| services::pass(it, "content")),
+    ("content", "COMMAND...", "content providers", |it| programs::run(it.job, it.name, it.args)),
     ("dumpsys", "[-l | SERVICE [ARG]...]", "state of a service, binder or meminfo", services::dumpsys),
     ("echo", "[-n] [WORD]...", "print words", basic::echo),
     ("exit", "[STATUS]", "leave the shell", basic::exit),
