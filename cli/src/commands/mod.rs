@@ -9,6 +9,7 @@ mod image;
 mod manifest;
 mod new;
 mod pack;
+mod replay;
 mod run;
 mod test;
 
@@ -19,6 +20,7 @@ pub enum Command {
     Run(run::Args),
     Test(test::Args),
     Bench(bench::Args),
+    Replay(replay::Args),
     New(new::Args),
     Pack(pack::Args),
     Manifest(manifest::Args),
@@ -35,6 +37,7 @@ impl Command {
             Self::Run(args) => run::run(args),
             Self::Test(args) => test::run(args),
             Self::Bench(args) => bench::run(args),
+            Self::Replay(args) => replay::run(args),
             Self::New(args) => new::run(args),
             Self::Pack(args) => pack::run(args),
             Self::Manifest(args) => manifest::run(args),

@@ -39,9 +39,18 @@ pub struct Args {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum BoardName {
+pub enum BoardName {
     Virt,
     Raspi3b,
+}
+
+impl From<BoardName> for Board {
+    fn from(name: BoardName) -> Self {
+        match name {
+            BoardName::Virt => Self::Virt,
+            BoardName::Raspi3b => Self::Raspi3b,
+        }
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -58,10 +67,7 @@ impl Args {
             clock: if self.icount { Clock::Counted } else { Clock::Host },
             gdb_port: self.gdb,
             disk: self.disk.clone(),
-            ..Config::new(match self.board {
-                BoardName::Virt => Board::Virt,
-                BoardName::Raspi3b => Board::Raspi3b,
-            })
+            ..Config::new(self.board.into())
         }
     }
 }

@@ -150,6 +150,15 @@ impl Workspace {
         if let (Some(prebuilt), Flavor::System) = (&self.installation.prebuilt, flavor) {
             return installation::load(prebuilt);
         }
+        self.build_where(|member| member.declared.image == flavor)
+    }
+
+    /// Builds the system that ships, with one package of the tests' added.
+    pub fn build_with(&self, package: &str) -> Result<System> {
+        self.build_where(|member| member.name == package)
+    }
+
+    fn build_where(&self, is_added: impl Fn(&Member) -> bool) -> Result<System> {
         let members = self.members()?;
         // Cargo's own lock ends before its files are read, when another build could replace them.
         let _lock = installation::lock(&self.target().join("morula"))?;
@@ -160,7 +169,7 @@ impl Workspace {
         let mut system = System::of_kernel(&kernel.elf, self.symbols())?;
         let members: Vec<_> = (members.iter())
             .filter(|it| it.declared.kind.is_some())
-            .filter(|it| [Flavor::System, flavor].contains(&it.declared.image))
+            .filter(|it| it.declared.image == Flavor::System || is_added(it))
             .collect();
         let names: Vec<_> = members.iter().map(|member| member.name.as_str()).collect();
         let binaries = cargo::build(self.root(), Target::User, &names)?;

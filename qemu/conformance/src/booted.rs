@@ -12,7 +12,8 @@ pub struct Booted<F>(pub F);
 
 impl<F: FnMut(&str) -> Result<String, Failure>> Booted<F> {
     fn settled(&mut self, command: &str) -> Result<String, Failure> {
-        self.0(&format!("{command}; am wait-for-idle"))
+        let output = self.0(&format!("{command}; am wait-for-idle"))?;
+        if output.contains("Error: ") { Err(unexpected(&output)) } else { Ok(output) }
     }
 }
 
@@ -103,5 +104,5 @@ impl Task {
 }
 
 fn unexpected(output: &str) -> Failure {
-    Failure::Stage(format!("the system answered: {}", output.trim_end()).into())
+    Failure::Unexpected(output.trim_end().into())
 }

@@ -19,9 +19,12 @@ pub enum Failure {
     /// The system refused to start an activity.
     #[error("the start was refused: {0}")]
     Refused(String),
-    /// The system could not be driven.
+    /// A command's output is not what a working system gives.
+    #[error("the system answered: {0}")]
+    Unexpected(String),
+    /// The shell could not be reached.
     #[error(transparent)]
-    Stage(Box<dyn std::error::Error + Send + Sync>),
+    Shell(Box<dyn std::error::Error + Send + Sync>),
 }
 
 /// An activity's instance. Those of one process are numbered in the order that they were created.

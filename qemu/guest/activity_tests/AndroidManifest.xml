@@ -74,5 +74,18 @@
         <activity android:name=".ColonInFull" android:taskAffinity="android.server.wm.cts:x" />
         <activity android:name=".Dot" android:taskAffinity=".x" />
         <activity android:name=".DotInFull" android:taskAffinity="android.server.wm.cts.x" />
+
+        <!-- Each in a process of its own. -->
+        <activity android:name=".P1" android:process=":1" />
+        <activity android:name=".P2" android:process=":2" />
+        <activity android:name=".P3" android:process=":3" />
+        <activity android:name=".P4" android:process=":4" />
+        <activity android:name=".P5" android:process=":5" />
+        <activity android:name=".P6" android:process=":6" />
+        <activity android:name=".P7" android:process=":7" />
+        <activity android:name=".P8" android:process=":8" />
     </application>
+
+    <instrumentation android:name=".Director" android:targetPackage="android.server.wm.cts" />
+    <instrumentation android:name=".Monitors" android:targetPackage="android.server.wm.cts" />
 </manifest>

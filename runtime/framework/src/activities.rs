@@ -70,6 +70,12 @@ pub fn recreate(id: InstanceId) {
     }
 }
 
+pub fn trim_memory(level: i32) {
+    for (_, activity) in ACTIVITIES.lock().iter() {
+        call_with(Callback::ACTIVITY_TRIM_MEMORY, activity.id, |args| args.write(&level));
+    }
+}
+
 /// The system refuses a token that it has given up waiting for, and that does no harm.
 fn report(token: ActivityToken, outcome: &Report, log_tag: &str) {
     if let Err(status) = process::manager().report_activity(&token, outcome)

@@ -5,7 +5,7 @@ use binder::{Binder, Error, Interface, Object, Parcel, Reader, Status, Strong};
 use morula_api::abi::{Callback, InstanceId};
 use morula_api::interfaces::app::IApplicationThread;
 use morula_api::{ActivityToken, Input, WindowSpec};
-use morula_api::{Binding, ClientTransaction, Uid};
+use morula_api::{Binding, Bundle, ClientTransaction, Uid};
 use morula_api::{ComponentName, ConnectionEvent, Delivery, ServiceCommand, Uri};
 
 pub struct ApplicationThread;
@@ -94,6 +94,29 @@ impl IApplicationThread for ApplicationThread {
 
     fn deliver_change(&self, id: i64, uri: &Uri, receipt: i32) -> Result<(), Status> {
         components::deliver_change(InstanceId(id as u64), uri, receipt);
+        Ok(())
+    }
+
+    fn schedule_trim_memory(&self, level: i32) -> Result<(), Status> {
+        process::log(&process::bound().package, "Application.onTrimMemory");
+        let write = |args: &mut Parcel| args.write(&level);
+        process::call_with(Callback::APPLICATION_TRIM_MEMORY, InstanceId::APPLICATION, write);
+        activities::trim_memory(level);
+        Ok(())
+    }
+
+    fn schedule_crash(&self, message: &str) -> Result<(), Status> {
+        process::crash(format_args!("{message}"))
+    }
+
+    fn schedule_instrumentation(
+        &self,
+        runner: &ComponentName,
+        arguments: &Bundle,
+    ) -> Result<(), Status> {
+        let id = InstanceId::APPLICATION;
+        process::create(Callback::INSTRUMENTATION_CREATE, id, runner, |args| args.write(arguments));
+        process::call(Callback::INSTRUMENTATION_RELEASE, id);
         Ok(())
     }
 }

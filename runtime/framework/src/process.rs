@@ -147,6 +147,8 @@ pub fn log(component: &str, callback: &str) {
 /// Says why, and ends the process.
 #[cold]
 pub fn crash(why: fmt::Arguments) -> ! {
-    rt::logger::write(Level::Fatal, BOUND.get().map_or("framework", |it| &it.package), why);
+    let tag = BOUND.get().map_or("framework", |it| &it.package);
+    rt::logger::write(Level::Fatal, tag, why);
+    rt::backtrace::log(tag);
     sys::exit(CRASHED)
 }

@@ -4,7 +4,9 @@ use alloc::boxed::Box;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use morula_api::{ApplicationInfo, ClientTransaction, Pid, ProviderInfo, TrimLevel, Uid};
+use morula_api::{
+    ApplicationInfo, ClientTransaction, ComponentName, Pid, ProviderInfo, TrimLevel, Uid,
+};
 
 use crate::activities::LaunchReport;
 use crate::components::ComponentEffect;
@@ -70,6 +72,13 @@ pub enum Effect {
         /// Whether the user can see it, and so is to choose between waiting and killing it.
         /// If not, it is killed next.
         visible: bool,
+    },
+    /// Log that an activity has not reported in time. The system goes on without it.
+    ActivityTimedOut {
+        /// The activity.
+        activity: ComponentName,
+        /// Android's word for what it was told to do, such as `pause`.
+        step: &'static str,
     },
     /// Kill a process.
     Kill(Pid),

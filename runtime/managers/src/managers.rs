@@ -242,12 +242,18 @@ impl Managers {
         self.system.crashes.forget(app);
     }
 
-    /// `am instrument`: force-stops an app, and starts its main process to run tests in.
-    pub fn start_instrumented(&mut self, application: &Arc<ApplicationInfo>) -> ProcessId {
-        self.force_stop(application.uid);
-        let process = self.system.start_process(application.uid, &application.process, application);
-        self.system.processes.set_instrumented(process);
+    /// `am instrument`: an app's main process, started if need be, is to run tests.
+    pub fn instrument(&mut self, application: &Arc<ApplicationInfo>) -> ProcessId {
+        let (uid, name) = (application.uid, &application.process);
+        let running = self.processes().find(uid, name);
+        let process = running.unwrap_or_else(|| self.system.start_process(uid, name, application));
+        self.system.processes.set_instrumented(process, true);
         process
+    }
+
+    /// The tests in `process` have ended.
+    pub fn end_instrumentation(&mut self, process: ProcessId) {
+        self.system.processes.set_instrumented(process, false);
     }
 
     /// `am kill`: kills the processes that the user would not miss, of one app or of all.

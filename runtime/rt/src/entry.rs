@@ -96,6 +96,7 @@ fn panic(info: &core::panic::PanicInfo) -> ! {
         let mut line = logger::Line::default();
         let _ = write!(line, "{info}");
         sys::log_write(Level::Fatal, b"panic", line.as_str().as_bytes());
+        crate::backtrace::log("panic");
         // Without init there will be no shell to read the log with.
         if sys::identity().pid == sys::Pid::INIT {
             let _ = sys::console_write(line.as_str().as_bytes());

@@ -15,6 +15,8 @@
 
 extern crate alloc;
 
+#[allow(unsafe_code)]
+pub mod backtrace;
 pub mod boot;
 #[allow(unsafe_code)]
 mod entry;

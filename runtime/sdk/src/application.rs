@@ -1,7 +1,7 @@
 //! The object that stands for an app's process.
 
 use crate::classes::{Class, Instance};
-use crate::{Configuration, Context};
+use crate::{Configuration, Context, TrimLevel};
 use alloc::boxed::Box;
 use binder::Reader;
 use morula_api::abi::{Answer, Callback, Sink};
@@ -14,6 +14,9 @@ pub trait Application: Sized + 'static {
 
     /// The device's configuration has changed.
     fn on_configuration_changed(&mut self, cx: &Context, configuration: &Configuration) {}
+
+    /// The process should give back what memory it can.
+    fn on_trim_memory(&mut self, cx: &Context, level: TrimLevel) {}
 }
 
 struct Hosted<A>(A);
@@ -35,6 +38,7 @@ impl<A: Application> Instance for Hosted<A> {
             Callback::APPLICATION_CONFIGURATION_CHANGED => {
                 self.0.on_configuration_changed(cx, &args.read()?);
             }
+            Callback::APPLICATION_TRIM_MEMORY => self.0.on_trim_memory(cx, TrimLevel(args.read()?)),
             _ => return Ok(Answer::UNKNOWN),
         }
         Ok(Answer::DONE)

@@ -134,6 +134,11 @@ fn dispatch(
     answer
 }
 
+/// Runs a callback that the framework knows nothing of, from a task of the main looper.
+pub(crate) fn deliver(callback: Callback, id: InstanceId, args: &binder::Parcel) {
+    call(callback, id, args.into(), Sink::new(&mut |_| {}));
+}
+
 /// Lends an instance, if it is still there, to a task of the main looper.
 pub(crate) fn with_instance<I: Instance>(
     creator: Callback,

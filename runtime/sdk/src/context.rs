@@ -84,6 +84,9 @@ pub(crate) fn activity_manager() -> &'static Strong<dyn IActivityManager> {
 
 pub(crate) fn start(request: StartRequest) -> Result<StartOutcome, StartError> {
     let since = (host().stamp)();
+    if crate::activity::monitor::HOOKS.get().is_some_and(|hooks| (hooks.starting)(&request)) {
+        return Ok(StartOutcome::Success);
+    }
     let answer = activity_manager().start_activity(&request, &since);
     answer.map_err(|status| status.error().map_or(StartError::Aborted, StartError::NotSent))?.0
 }

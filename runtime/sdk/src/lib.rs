@@ -43,6 +43,7 @@ mod content;
 mod context;
 #[allow(unsafe_code)]
 mod host;
+mod instrumentation;
 mod listeners;
 mod logger;
 #[allow(unsafe_code)]
@@ -56,18 +57,19 @@ mod table;
 pub mod thread;
 pub mod time;
 
-pub use activity::{Activity, ActivityContext, ActivityHandle, View};
+pub use activity::{Activity, ActivityContext, ActivityHandle, ActivityMonitor, View};
 pub use application::Application;
 pub use broadcast::{Broadcast, BroadcastReceiver, RegisteredReceiver};
 pub use content::{ContentObserver, ContentProvider, ContentResolver, ProviderClient};
 pub use context::Context;
+pub use instrumentation::{Instrumentation, InstrumentationContext, Test};
 pub use looper::{Handler, Looper, Posted};
 pub use morula_api::{
     ActivityFlags, ActivityInfo, ActivityResult, ApplicationInfo, Bundle, ComponentInfo,
     ComponentName, ConfigChanges, Configuration, DocumentLaunchMode, Intent, IntentFilter,
     IntentFlags, InvalidComponentName, LaunchMode, Orientation, PatternKind, PatternMatcher,
-    RecentTask, ResultCode, ServiceInfo, StartError, StartOutcome, StorageError, TaskId, Uid, Uri,
-    UriMatcher, Value, action, category, extra, permission,
+    RecentTask, ResultCode, ServiceInfo, StartError, StartOutcome, StorageError, TaskId, TrimLevel,
+    Uid, Uri, UriMatcher, Value, action, category, extra, permission,
 };
 pub use morula_api::{
     BindFlags, BroadcastOptions, BroadcastResult, ComponentError, ConnectionEvent, ContentValues,
@@ -103,6 +105,7 @@ pub mod __private {
         pub use crate::application::class as application;
         pub use crate::broadcast::class as receiver;
         pub use crate::content::class as provider;
+        pub use crate::instrumentation::class as instrumentation;
         pub use crate::service::class as service;
     }
 }

@@ -8,7 +8,9 @@ use core::fmt::Display;
 use managers::Caller;
 use managers::activities::ActivityManager;
 use morula_api::interfaces::app::{IActivityManager, IApplicationThread};
-use morula_api::{ActivityToken, Attachment, ComponentName, FinishScope, Intent, RecentTask};
+use morula_api::{
+    ActivityToken, Attachment, Bundle, ComponentName, FinishScope, Intent, RecentTask,
+};
 use morula_api::{Report, ResultCode, Stamp, StartRequest, StartResult, TaskId};
 
 type Result<T> = core::result::Result<T, Status>;
@@ -110,6 +112,16 @@ impl IActivityManager for ActivityService {
 
     fn remove_task(&self, task: i32) -> Result<()> {
         event(|mut manager, caller| manager.remove_task(caller.uid, TaskId(task as u32)))
+    }
+
+    fn send_instrumentation_status(&self, code: i32, status: &Bundle) -> Result<()> {
+        let caller = caller();
+        server::with(|state| state.instrumentation_status(caller, code, status))
+    }
+
+    fn finish_instrumentation(&self, code: i32, results: &Bundle) -> Result<()> {
+        let caller = caller();
+        server::with(|state| state.finish_instrumentation(caller, ResultCode(code), results))
     }
 }
 

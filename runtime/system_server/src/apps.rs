@@ -10,7 +10,7 @@ use morula_api::interfaces::app::IApplicationThread;
 use morula_api::{ApplicationInfo, Attachment, Binding, ComponentName, Pid, ProviderInfo, Uid};
 use rt::sync::Mutex;
 use slotmap::SecondaryMap;
-use sys::ExitStatus;
+use sys::{ExitStatus, Fault};
 
 const TAG: &str = "ActivityManager";
 
@@ -127,6 +127,7 @@ impl State {
 
 fn reap(zygote: &Strong<dyn IZygote>, pid: Pid) -> Death {
     match zygote.reap(pid.0 as i32).map(|status| ExitStatus::decode(status as u64)) {
+        Ok(ExitStatus::Faulted(Fault::OutOfMemory)) => Death::LowMemory,
         Ok(ExitStatus::Exited(1..) | ExitStatus::Faulted(_)) => Death::Crashed,
         _ => Death::Died,
     }

@@ -12,9 +12,12 @@ mod apps;
 mod components;
 mod input_service;
 mod launches;
+mod low_memory;
 mod packages;
 mod server;
 mod shell;
+mod stuck;
+mod watchdog;
 
 mod generated {
     include!(concat!(env!("OUT_DIR"), "/aidl.rs"));
@@ -55,5 +58,8 @@ pub fn main() -> Result<Infallible, Status> {
             state.finish_boot(None);
         }
     });
+    for watcher in [watchdog::watch, low_memory::watch] {
+        rt::thread::start(watcher).map_err(|_| binder::Error::NoMemory)?;
+    }
     server::keep_time()
 }

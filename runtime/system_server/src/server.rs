@@ -1,6 +1,7 @@
 //! The one lock, and what happens under it: the clock moves, an event goes in, effects come out.
 
 use crate::{IZygote, apps::Apps, components::Waiting, launches::Launches, packages::Files};
+use crate::{shell::instrument::Runs, stuck, watchdog};
 use alloc::{boxed::Box, string::ToString};
 use binder::{Status, Strong};
 use core::time::Duration;
@@ -9,7 +10,7 @@ use morula_api::interfaces::os::{IProperties, i_properties};
 use morula_api::{Intent, Pid, Stamp, Uid, action};
 use once_cell::race::OnceBox;
 use rt::sync::{Condvar, Mutex};
-use sys::{Instant, Priority};
+use sys::Priority;
 
 static SERVER: OnceBox<Server> = OnceBox::new();
 
@@ -27,6 +28,9 @@ pub struct State {
     pub waiting: Waiting,
     pub files: Files,
     pub launches: Launches,
+    pub runs: Runs,
+    /// How many wait for the activities to come to rest.
+    pub idle_waiters: usize,
     /// When the thread that keeps time will next look.
     alarm: Duration,
     booted: bool,
@@ -76,11 +80,14 @@ pub fn keep_time() -> ! {
     let server = server();
     let mut state = server.state.lock();
     loop {
-        state.managers.advance(rt::time::uptime());
+        let now = rt::time::uptime();
+        watchdog::beat();
+        state.managers.advance(now);
         state.carry_out_effects();
-        let deadline = state.managers.next_deadline();
-        state.alarm = deadline.unwrap_or(Duration::MAX);
-        state = server.alarm_moved.wait(state, deadline.map_or(Instant::NEVER, rt::time::at));
+        let alarm =
+            state.managers.next_deadline().unwrap_or(Duration::MAX).min(now + watchdog::HEARTBEAT);
+        state.alarm = alarm;
+        state = server.alarm_moved.wait(state, rt::time::at(alarm));
     }
 }
 
@@ -93,6 +100,8 @@ impl State {
             waiting: Waiting::default(),
             files,
             launches: Launches::default(),
+            runs: Runs::default(),
+            idle_waiters: 0,
             alarm: Duration::MAX,
             booted: false,
         })
@@ -112,7 +121,8 @@ impl State {
             match effect {
                 Effect::StartProcess { process, uid, name, .. } => self.fork(process, uid, &name),
                 Effect::BindApplication { process, application, providers } => {
-                    self.bind(process, &application, &providers)
+                    self.bind(process, &application, &providers);
+                    self.send_runner(process);
                 }
                 Effect::Transaction { process, transaction } => {
                     self.call(process, |app| app.schedule_transaction(&transaction));
@@ -123,6 +133,7 @@ impl State {
                 Effect::ProcessGone { process, name, pid, death, .. } => {
                     self.apps.forget(process);
                     self.waiting.forget(process);
+                    self.runs.process_gone(process);
                     let pid = pid.unwrap_or(Pid(0));
                     log::info!(target: "ActivityManager", "Process {name} (pid {pid}) has gone: {death}");
                 }
@@ -141,9 +152,19 @@ impl State {
                 }
                 Effect::NotResponding { name, pid, overdue, .. } => {
                     log::error!(target: "ActivityManager", "ANR in {name} (pid {pid}): {overdue}");
+                    stuck::explain("ActivityManager", sys::Pid(pid.0));
                 }
-                Effect::TrimMemory { .. } | Effect::VisibleChanged => {}
+                Effect::ActivityTimedOut { activity, step } => {
+                    log::warn!(target: "ActivityManager", "Activity {step} timeout for {activity}");
+                }
+                Effect::TrimMemory { process, level } => {
+                    self.call(process, |app| app.schedule_trim_memory(level.0));
+                }
+                Effect::VisibleChanged => {}
             }
+        }
+        if self.idle_waiters > 0 {
+            wake_waiters();
         }
     }
 

@@ -26,6 +26,8 @@ impl Callback {
     pub const APPLICATION_CREATE: Self = Self(0x000);
     /// The `Configuration`.
     pub const APPLICATION_CONFIGURATION_CHANGED: Self = Self(0x001);
+    /// The `TrimLevel`'s number.
+    pub const APPLICATION_TRIM_MEMORY: Self = Self(0x002);
 
     /// The `Intent`, and the saved `Bundle` or null.
     pub const ACTIVITY_CREATE: Self = Self(0x100);
@@ -54,6 +56,8 @@ impl Callback {
     pub const ACTIVITY_MARK_FINISHING: Self = Self(0x10f);
     /// Runs none of the app's own code, and only asks for the [`Answer`].
     pub const ACTIVITY_IS_FINISHING: Self = Self(0x110);
+    /// The `TrimLevel`'s number.
+    pub const ACTIVITY_TRIM_MEMORY: Self = Self(0x111);
     /// The `WindowSpec`: it is visible, and is to present a frame.
     pub const ACTIVITY_SHOW: Self = Self(0x120);
     /// The `Input`.
@@ -77,6 +81,10 @@ impl Callback {
     /// For a listener, which the app itself has made and numbered: the `ConnectionEvent` and the
     /// service's `ComponentName`, or the `Delivery`, or the `Uri` that has changed.
     pub const LISTENER: Self = Self(0x501);
+
+    /// The `Bundle` of arguments. It starts the run, on a thread of its own.
+    pub const INSTRUMENTATION_CREATE: Self = Self(0x700);
+    pub const INSTRUMENTATION_RELEASE: Self = Self(0x7ff);
 
     /// The callback that creates the kind of object that this one is for.
     pub const fn creator(self) -> Self {

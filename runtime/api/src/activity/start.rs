@@ -109,7 +109,8 @@ pub enum StartError {
     /// The request did not reach the system, as when its extras are too large.
     #[error("the request could not be sent: {0}")]
     NotSent(binder::Error),
-    /// An activity monitor blocked the start, or the system refused for a reason newer than this SDK.
+    /// The activity did not come up for a test that waited for it, or the system refused for a
+    /// reason that is newer than this SDK.
     #[error("the start was aborted")]
     Aborted,
 }

@@ -18,6 +18,8 @@ use crate::system::System;
 pub struct Adj(pub i16);
 
 impl Adj {
+    /// system_server itself.
+    pub const SYSTEM: Self = Self(-900);
     /// An app that the system keeps running.
     pub const PERSISTENT: Self = Self(-800);
     /// It is important to a persistent app.

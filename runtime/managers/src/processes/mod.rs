@@ -195,8 +195,9 @@ impl Processes {
         self.mark(id);
     }
 
-    pub(crate) fn set_instrumented(&mut self, id: ProcessId) {
-        self.records[id].instrumented = true;
+    pub(crate) fn set_instrumented(&mut self, id: ProcessId, instrumented: bool) {
+        self.records.get_mut(id).into_iter().for_each(|it| it.instrumented = instrumented);
+        self.mark(id);
     }
 
     /// A child can attach before zygote's answer has come. Its uid vouches for it until then.

@@ -58,7 +58,11 @@ impl ActivityContext {
 
     /// The way back to this activity, which is an `A`, from another thread or a later time.
     pub fn handle<A: Activity>(&self) -> ActivityHandle<A> {
-        ActivityHandle::new(InstanceId(self.token.0))
+        ActivityHandle::new(self.instance())
+    }
+
+    pub(super) fn instance(&self) -> InstanceId {
+        InstanceId(self.token.0)
     }
 
     /// Starts an activity: in this one's task, unless the flags or its launch mode say otherwise.
@@ -147,7 +151,7 @@ impl ActivityContext {
 
     /// Has a new instance take this one's place, with its saved state, once the callback returns.
     pub fn recreate(&self) {
-        (host::host().activity_recreate)(InstanceId(self.token.0));
+        (host::host().activity_recreate)(self.instance());
     }
 
     /// The task that it is in, unless the system has already forgotten it.

@@ -48,13 +48,21 @@ impl<A: Activity> ActivityHandle<A> {
         delay: Duration,
         work: impl FnOnce(&mut A, &mut ActivityContext) + Send + 'static,
     ) {
-        let id = self.id;
-        self.handler.post_delayed(delay, move || {
-            classes::with_instance(Callback::ACTIVITY_CREATE, id, |hosted: &mut Hosted<A>| {
-                work(&mut hosted.activity, &mut hosted.cx);
-                hosted.invalidate();
-            });
+        let this = self.clone();
+        self.handler.post_delayed(delay, move || _ = this.with(work));
+    }
+
+    /// Runs `work` now. This is the main thread, between callbacks.
+    pub(crate) fn with<T>(
+        &self,
+        work: impl FnOnce(&mut A, &mut ActivityContext) -> T,
+    ) -> Option<T> {
+        let mut result = None;
+        classes::with_instance(Callback::ACTIVITY_CREATE, self.id, |hosted: &mut Hosted<A>| {
+            result = Some(work(&mut hosted.activity, &mut hosted.cx));
+            hosted.invalidate();
         });
+        result
     }
 
     /// Drops all that this handle and its clones have posted and that has not yet run.

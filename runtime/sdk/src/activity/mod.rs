@@ -2,13 +2,15 @@
 
 mod context;
 mod handle;
+pub(crate) mod monitor;
 mod window;
 
 pub use context::ActivityContext;
 pub use handle::ActivityHandle;
+pub use monitor::ActivityMonitor;
 
 use crate::classes::{Class, Instance};
-use crate::{ActivityResult, Bundle, Configuration, Input, Intent};
+use crate::{ActivityResult, Bundle, Configuration, Input, Intent, TrimLevel};
 use alloc::boxed::Box;
 use binder::{Parcel, Reader};
 use morula_api::ActivityToken;
@@ -93,6 +95,9 @@ pub trait Activity: Sized + 'static {
     /// The configuration has changed, in ways that its `android:configChanges` all covers.
     fn on_configuration_changed(&mut self, cx: &mut ActivityContext, new: &Configuration) {}
 
+    /// The process should give back what memory it can.
+    fn on_trim_memory(&mut self, cx: &mut ActivityContext, level: TrimLevel) {}
+
     /// The user pressed Back.
     fn on_back_pressed(&mut self, cx: &mut ActivityContext) {
         cx.go_back();
@@ -159,6 +164,7 @@ impl<A: Activity> Instance for Hosted<A> {
             Callback::ACTIVITY_CONFIGURATION_CHANGED => {
                 activity.on_configuration_changed(cx, &args.read()?);
             }
+            Callback::ACTIVITY_TRIM_MEMORY => activity.on_trim_memory(cx, TrimLevel(args.read()?)),
             Callback::ACTIVITY_BACK_PRESSED => activity.on_back_pressed(cx),
             Callback::ACTIVITY_DESTROY => {
                 activity.on_destroy(cx);
@@ -178,6 +184,11 @@ impl<A: Activity> Instance for Hosted<A> {
         | Callback::ACTIVITY_BACK_PRESSED = callback
         {
             self.invalidate();
+        }
+        if matches!(callback, Callback::ACTIVITY_CREATE | Callback::ACTIVITY_RESUME)
+            && let Some(hooks) = monitor::HOOKS.get()
+        {
+            (hooks.shown)(core::any::TypeId::of::<A>(), &self.cx);
         }
         Ok(if self.cx.finishing { Answer::FINISHING } else { Answer::DONE })
     }

@@ -1,6 +1,6 @@
 //! `am`.
 
-use super::{Failure, Tool, Verb, components, say};
+use super::{Failure, Tool, Verb, components, control, instrument, say};
 use crate::launches::{self, Ended};
 use crate::server::{self, State, caller};
 use alloc::string::String;
@@ -54,6 +54,54 @@ pub const AM: Tool = Tool {
             usage: "",
             summary: "Kill all processes that are in the background.",
             run: kill_all,
+        },
+        Verb {
+            names: &["task"],
+            usage: "focus TASK_ID",
+            summary: "Return to a recent task.",
+            run: control::focus_task,
+        },
+        Verb {
+            names: &["stack"],
+            usage: "list | remove TASK_ID",
+            summary: "List the tasks, or remove one as a swipe in recents does.",
+            run: control::stack,
+        },
+        Verb {
+            names: &["crash"],
+            usage: "PROCESS|PID",
+            summary: "Make an app crash.",
+            run: control::crash,
+        },
+        Verb {
+            names: &["send-trim-memory"],
+            usage: "PROCESS|PID HIDDEN|RUNNING_MODERATE|BACKGROUND|RUNNING_LOW|MODERATE|RUNNING_CRITICAL|COMPLETE",
+            summary: "Ask a process to give memory back.",
+            run: control::send_trim_memory,
+        },
+        Verb {
+            names: &["instrument"],
+            usage: "[-w] [-r] [-e NAME VALUE]... [--no-restart] PACKAGE[/RUNNER]",
+            summary: "Run an app's tests. -w: wait, and print the results. -r: print all of each status.",
+            run: instrument::instrument,
+        },
+        Verb {
+            names: &["set-config"],
+            usage: "[--night yes|no] [--font-scale PERCENT] [--locale TAG]",
+            summary: "Change the configuration.",
+            run: control::set_config,
+        },
+        Verb {
+            names: &["wait-for-idle"],
+            usage: "",
+            summary: "Wait until every activity has reached the state that it was sent to.",
+            run: control::wait_for_idle,
+        },
+        Verb {
+            names: &["hang"],
+            usage: "",
+            summary: "Hang system_server, until the watchdog restarts it.",
+            run: control::hang,
         },
     ],
     notes: intent_args::HELP,

@@ -2,7 +2,9 @@
 
 pub mod am;
 mod components;
+mod control;
 pub mod dump;
+pub mod instrument;
 pub mod pm;
 
 use alloc::string::{String, ToString};

@@ -2,6 +2,7 @@ package morula.app;
 
 import morula.ActivityToken;
 import morula.Attachment;
+import morula.Bundle;
 import morula.ComponentName;
 import morula.FinishScope;
 import morula.Intent;
@@ -59,4 +60,10 @@ interface IActivityManager {
 
     /** Removes a task from recents, and finishes its activities. */
     void removeTask(int taskId) = 11;
+
+    /** Progress of the tests that the caller's process was told to run. */
+    void sendInstrumentationStatus(int code, in Bundle status) = 30;
+
+    /** Those tests have ended. */
+    void finishInstrumentation(int code, in Bundle results) = 31;
 }

@@ -2,6 +2,7 @@ package morula.app;
 
 import morula.ActivityToken;
 import morula.Binding;
+import morula.Bundle;
 import morula.ClientTransaction;
 import morula.ComponentName;
 import morula.ConnectionEvent;
@@ -36,6 +37,15 @@ oneway interface IApplicationThread {
 
     /** Tell it of a change, and give IContentService the receipt. */
     void deliverChange(long id, in Uri uri, int receipt) = 15;
+
+    /** Give memory back. `level` is a TrimLevel. */
+    void scheduleTrimMemory(int level) = 30;
+
+    /** Crash, with this message. */
+    void scheduleCrash(String message) = 31;
+
+    /** Run tests, and end with finishInstrumentation. */
+    void scheduleInstrumentation(in ComponentName runner, in Bundle arguments) = 32;
 
     /** An activity is visible: have it present a frame to IWindowManager. */
     void showWindow(in ActivityToken token, in WindowSpec spec) = 50;
