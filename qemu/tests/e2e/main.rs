@@ -6,6 +6,7 @@ mod harness;
 
 mod adb;
 mod command;
+mod kernel;
 mod launch;
 mod release;
 mod shell;
