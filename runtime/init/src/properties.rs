@@ -46,6 +46,12 @@ impl Properties {
 
     /// Sets a property. One whose name starts with `ro.` can be set once.
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
+        self.check(name, value)?;
+        self.0.insert(name.into(), value.into());
+        Ok(())
+    }
+
+    pub(crate) fn check(&self, name: &str, value: &str) -> Result<(), Error> {
         check_name(name)?;
         let read_only = name.starts_with("ro.");
         let limit = if read_only { MAX_READ_ONLY_VALUE } else { MAX_VALUE };
@@ -53,11 +59,10 @@ impl Properties {
             return Err(Error::ValueTooLong { len: value.len(), limit });
         }
         match self.0.contains_key(name) {
-            true if read_only => return Err(Error::ReadOnly),
-            false if self.0.len() == MAX_COUNT => return Err(Error::TooMany),
-            _ => self.0.insert(name.into(), value.into()),
-        };
-        Ok(())
+            true if read_only => Err(Error::ReadOnly),
+            false if self.0.len() == MAX_COUNT => Err(Error::TooMany),
+            _ => Ok(()),
+        }
     }
 
     /// Replaces `${name}`, `${name:-default}` and `$$`. What is put in is not expanded again.

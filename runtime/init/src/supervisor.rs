@@ -25,6 +25,8 @@ pub enum Error {
     NoSuchPowerAction,
     #[error("cannot start {0}: {1}")]
     Spawn(String, sys::Error),
+    #[error("it cannot be kept: {0}")]
+    NotKept(String),
     #[error("too many triggers are waiting")]
     QueueFull,
     #[error(transparent)]
@@ -78,10 +80,14 @@ impl<M: Machine> Init<M> {
 
     /// Sets a property for a process. Only the system may, and `init.svc.*` is init's alone.
     pub fn request(&mut self, caller: Uid, name: &str, value: &str) -> Result<(), Error> {
-        if !caller.is_system() || name.starts_with("init.svc.") {
-            return Err(Error::PermissionDenied(caller));
-        }
+        check_caller(caller, name)?;
         self.set_property(name, value)
+    }
+
+    /// Whether [`request`](Self::request) would store this value.
+    pub fn check_request(&self, caller: Uid, name: &str, value: &str) -> Result<(), Error> {
+        check_caller(caller, name)?;
+        Ok(self.properties.check(name, value)?)
     }
 
     pub(crate) fn set_property(&mut self, name: &str, value: &str) -> Result<(), Error> {
@@ -106,6 +112,11 @@ impl<M: Machine> Init<M> {
         }
         Ok(())
     }
+}
+
+fn check_caller(caller: Uid, name: &str) -> Result<(), Error> {
+    let allowed = caller.is_system() && !name.starts_with("init.svc.");
+    allowed.then_some(()).ok_or(Error::PermissionDenied(caller))
 }
 
 /// A reason may follow a comma.

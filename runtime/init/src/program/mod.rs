@@ -2,15 +2,18 @@
 //! binder's pool serves properties.
 
 mod machine;
+mod persistent;
 mod property_service;
+mod ram_disk;
 
-use alloc::{boxed::Box, string::ToString};
-use binder::{Binder, Exception, Status};
+use alloc::{boxed::Box, string::ToString, sync::Arc};
+use binder::{Binder, Exception, Status, Strong};
 use core::{convert::Infallible, time::Duration};
 use init::{Init, properties::Properties};
 use machine::Kernel;
-use morula_api::interfaces::os::i_properties;
+use morula_api::interfaces::os::{IRamDisk, i_properties, i_ram_disk};
 use property_service::PropertyService;
+use ram_disk::RamDisk;
 use rt::sync::{Condvar, Mutex};
 use sys::{Instant, SystemInfo, Uid};
 
@@ -37,15 +40,24 @@ pub fn main() -> Result<Infallible, Status> {
     let changed = Box::leak(Box::new(Condvar::new()));
     let init = Init::new(Kernel::new(changed)?, built_in_properties(&info), command_line);
     let shared: &Shared = Box::leak(Box::new(Shared { init: Mutex::new(init), changed }));
-    let service = Binder::new(PropertyService(shared));
+    let ram_disk = Strong::<dyn IRamDisk>::new(Arc::new(RamDisk::new(info.total_pages)));
+    let services = [
+        (i_properties::SERVICE, Binder::new(PropertyService(shared))),
+        (i_ram_disk::SERVICE, ram_disk.into()),
+    ];
     rt::ipc::start_pool(BINDER_THREADS)?;
 
     let mut init = shared.init.lock();
     init.run();
     rt::thread::start(|| reap(shared)).map_err(refusal)?;
+    let mut has_loaded = false;
     loop {
-        let retry = (!register(&mut init, &service)).then(|| rt::time::uptime() + RETRY);
+        let retry = (!register(&mut init, &services)).then(|| rt::time::uptime() + RETRY);
         let due = init.run().into_iter().chain(retry).min();
+        if !has_loaded && init.properties().get(READY) == "true" {
+            rt::thread::start(|| persistent::load(shared)).map_err(refusal)?;
+            has_loaded = true;
+        }
         // Running may have restarted servicemanager.
         if retry.is_some() || !is_unregistered(&init) {
             init = shared.changed.wait(init, due.map_or(Instant::NEVER, rt::time::at));
@@ -73,9 +85,9 @@ fn is_unregistered(init: &Init<Kernel>) -> bool {
     properties.get("init.svc.servicemanager") == "running" && properties.get(READY) != "true"
 }
 
-/// Gives a new servicemanager the property service. Returns false if that has to be tried again.
-fn register(init: &mut Init<Kernel>, service: &Binder) -> bool {
-    let add = || servicemanager::add(i_properties::SERVICE, service);
+/// Gives a new servicemanager init's services. Returns false if that has to be tried again.
+fn register(init: &mut Init<Kernel>, services: &[(&str, Binder)]) -> bool {
+    let add = || services.iter().try_for_each(|(name, it)| servicemanager::add(name, it));
     !is_unregistered(init)
         || (binder::with_timeout(Duration::from_secs(1), add).is_ok()
             && init.request(Uid::ROOT, READY, "true").is_ok())

@@ -1,6 +1,6 @@
 //! The service "property", with the shell's `getprop`, `setprop` and `waitprop`.
 
-use super::Shared;
+use super::{Shared, persistent};
 use alloc::{format, string::String, string::ToString};
 use binder::{Exception, Interface, Object, Parcel, Reader, ShellIo, Status};
 use core::time::Duration;
@@ -19,7 +19,14 @@ impl PropertyService {
     }
 
     fn request(&self, name: &str, value: &str) -> Result<(), init::Error> {
-        let outcome = self.0.init.lock().request(Uid(binder::calling_uid()), name, value);
+        let caller = Uid(binder::calling_uid());
+        let set = || self.0.init.lock().request(caller, name, value);
+        let outcome = if name.starts_with(persistent::PREFIX) {
+            self.0.init.lock().check_request(caller, name, value)?;
+            persistent::save(name, value, set)
+        } else {
+            set()
+        };
         self.0.changed.notify_all();
         outcome
     }

@@ -84,7 +84,9 @@ fn our_script_starts_servicemanager_before_the_rest() {
     let mut rig = Rig::boot(include_str!("../../init.rc"));
     assert_eq!(rig.started(), ["/system/bin/servicemanager"]);
     rig.set("servicemanager.ready", "true");
-    assert_eq!(rig.started()[1], "/system/bin/zygote");
+    assert_eq!(rig.started()[1..], ["/system/bin/storage", "/system/bin/sh"]);
+    rig.set("ro.persistent_properties.ready", "true");
+    assert_eq!(rig.started()[3], "/system/bin/zygote");
     assert_eq!(rig.get("init.svc.console"), "running");
     assert!(rig.0.machine.log.iter().all(|(level, _)| *level == Level::Info));
 }

@@ -3,7 +3,7 @@
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::string::String;
 
-use morula_api::{ApplicationInfo, ComponentInfo, ComponentName, Protection};
+use morula_api::{ApplicationInfo, ComponentInfo, ComponentName, Protection, StorageError};
 
 use super::PackageManager;
 
@@ -43,6 +43,8 @@ pub enum PackageError {
     NotRequested(String),
     #[error("{0} is not a dangerous permission, so it is not granted or revoked by hand")]
     NotDangerous(String),
+    #[error("the change cannot be kept: {0}")]
+    NotKept(#[from] StorageError),
 }
 
 impl PackageManager {

@@ -88,6 +88,12 @@ pub const PM: Tool = Tool {
             summary: "Remove a package and its data.",
             run: uninstall,
         },
+        Verb {
+            names: &["clear"],
+            usage: "PACKAGE",
+            summary: "Stop an app and remove its data.",
+            run: clear,
+        },
     ],
     notes: intent_args::HELP,
 };
@@ -328,6 +334,13 @@ fn uninstall(args: &[&str], io: &mut ShellIo) -> Result<(), Failure> {
     let &[package] = for_the_user(args) else { return Err(Failure::Usage) };
     installer::uninstall(package)
         .map_err(|error| Failure::Refused(format!("DELETE_FAILED_INTERNAL_ERROR: {error}")))?;
+    say!(io.out, "Success");
+    Ok(())
+}
+
+fn clear(args: &[&str], io: &mut ShellIo) -> Result<(), Failure> {
+    let &[package] = for_the_user(args) else { return Err(Failure::Usage) };
+    installer::clear(package)?;
     say!(io.out, "Success");
     Ok(())
 }
