@@ -67,9 +67,19 @@ impl ShellArgs {
     }
 }
 
+/// Waits for boot to complete, and tells the user if the system has gone on without its disk.
+pub fn await_boot(session: &mut Session) -> qemu::Result<()> {
+    session.wait_for_boot()?;
+    match session.run("getprop ro.storage.problem")?.stdout.trim() {
+        "" => {}
+        why => eprintln!("morula: {why}. It is left untouched, and nothing of this run is kept."),
+    }
+    Ok(())
+}
+
 fn run_script(session: &mut Session, script: &str, deadline: Deadline) -> qemu::Result<Ending> {
     session.timeout = deadline.remaining();
-    session.wait_for_boot()?;
+    await_boot(session)?;
     session.timeout = deadline.remaining();
     let stdin = io::stdin();
     let input = if stdin.is_terminal() { Input::NONE } else { Input::File(stdin.as_fd()) };
@@ -82,7 +92,7 @@ fn run_lines(session: &mut Session, deadline: Deadline, linger: bool) -> qemu::R
     let mut lines = Lines { file: Some(stdin.as_fd()), unread: Vec::new() };
     let mut last = Ending::Done(0);
     session.timeout = deadline.remaining();
-    session.wait_for_boot()?;
+    await_boot(session)?;
     loop {
         session.timeout = deadline.remaining();
         match last {
@@ -90,7 +100,7 @@ fn run_lines(session: &mut Session, deadline: Deadline, linger: bool) -> qemu::R
             Ending::Exit(_) | Ending::PowerOff => return Ok(last),
             Ending::Reboot => {
                 session.reconnect()?;
-                session.wait_for_boot()?;
+                await_boot(session)?;
                 last = Ending::Done(0);
             }
         }

@@ -1,6 +1,6 @@
 //! The user's terminal, joined to the system's shell key by key.
 
-use crate::shell::print;
+use crate::shell::{await_boot, print};
 use link::{Channel, Message};
 use qemu::{Deadline, Ending, Error, Received, Session};
 use rustix::termios::{self, OptionalActions, Termios};
@@ -16,7 +16,7 @@ pub fn converse(session: &mut Session, deadline: Deadline) -> qemu::Result<Endin
     eprintln!("Morula. `help` lists the commands. Ctrl-D leaves; so does Ctrl-], at any time.");
     loop {
         session.timeout = deadline.remaining();
-        match session.wait_for_boot() {
+        match await_boot(session) {
             // A system that did not come up is just when a shell is wanted.
             Err(error @ Error::NotBooted(_)) => eprintln!("morula: {error}"),
             other => other?,
