@@ -4,9 +4,14 @@ use crate::error::{Error, Result, at};
 use cargo_metadata::{Message, PackageId};
 use std::ffi::OsString;
 use std::fmt;
-use std::io::BufReader;
+use std::io::{self, BufReader, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+
+/// Keeps a multiply-accumulate apart from a memory access, or a Pi 3's cores may get it wrong. rustc
+/// passes it on to LLVM, but warns for every crate that it does not know it; so it is not in
+/// `.cargo/config.toml`, and that one warning is not shown.
+const A53_FIX: &str = "fix-cortex-a53-835769";
 
 /// A bare-metal target.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,8 +90,10 @@ pub(crate) fn build(root: &Path, target: Target, packages: &[&str]) -> Result<Ve
 
 /// The same, for any `cargo build`.
 pub(crate) fn run(mut command: Command, target: Target) -> Result<Vec<Binary>> {
+    let format = if io::stderr().is_terminal() { "json-diagnostic-rendered-ansi" } else { "json" };
     let mut cargo = command
-        .arg("--message-format=json-render-diagnostics")
+        .arg(format!("--config=target.{target}.rustflags=['-Ctarget-feature=+{A53_FIX}']"))
+        .args(["--message-format", format])
         .stdin(Stdio::null())
         .stdout(Stdio::piped())
         .spawn()
@@ -99,6 +106,10 @@ pub(crate) fn run(mut command: Command, target: Target) -> Result<Vec<Binary>> {
                 package: artifact.package_id,
                 name: artifact.target.name,
             }),
+            Ok(Message::CompilerMessage(said)) if !said.message.message.contains(A53_FIX) => {
+                eprint!("{}", said.message);
+                None
+            }
             _ => None,
         })
         .collect();
