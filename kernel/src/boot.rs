@@ -23,6 +23,7 @@ pub fn start(Memory { free, frame_info, first, archive }: Memory) {
         board().memory.size() >> 20,
         kernel.executive.ram.free() * (PAGE >> 10),
     );
+    kernel.trace.start_at_boot(&board().bootargs);
     kernel.devices.discover();
     kernel.console.listen();
     kernel.totals.measure_clock();

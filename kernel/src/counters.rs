@@ -8,6 +8,7 @@ use sys::limits::CORES;
 pub struct Totals {
     pub instructions: u64,
     pub cycles: u64,
+    pub cache_refills: u64,
     /// Zero on an emulator.
     pub core_hertz: u64,
     /// How far each core's counts have been added in.
@@ -20,8 +21,8 @@ pub fn is_emulated() -> bool {
 
 impl Totals {
     pub const fn new() -> Self {
-        let folded = [Sample { instructions: 0, cycles: 0 }; _];
-        Self { instructions: 0, cycles: 0, core_hertz: 0, folded }
+        let folded = [Sample { instructions: 0, cache_refills: 0, cycles: 0 }; _];
+        Self { instructions: 0, cycles: 0, cache_refills: 0, core_hertz: 0, folded }
     }
 
     /// Times the cycle counter against the generic timer. The firmware may only echo what it was asked.
@@ -40,6 +41,7 @@ impl Totals {
         let now = cpu::sample();
         let last = core::mem::replace(&mut self.folded[CoreId::this().index()], now);
         self.instructions += u64::from(now.instructions.wrapping_sub(last.instructions));
+        self.cache_refills += u64::from(now.cache_refills.wrapping_sub(last.cache_refills));
         self.cycles += now.cycles.wrapping_sub(last.cycles);
     }
 

@@ -8,6 +8,7 @@ use crate::devices::Devices;
 use crate::process::Processes;
 use crate::sched::Scheduler;
 use crate::shared_memory::SharedMemory;
+use crate::trace::Trace;
 use binder_driver::table::Table;
 use binder_driver::{Driver, MemoryKey};
 use spin::mutex::SpinMutex;
@@ -25,6 +26,7 @@ pub static KERNEL: SpinMutex<Kernel, Yield> = SpinMutex::new(Kernel {
     console: Console::new(),
     devices: Devices::new(),
     totals: Totals::new(),
+    trace: Trace::new(),
     archive: boards::Region::new(0, 0),
     low_memory_mark: 0,
 });
@@ -37,6 +39,7 @@ pub struct Kernel {
     pub console: Console,
     pub devices: Devices,
     pub totals: Totals,
+    pub trace: Trace,
     /// The boot archive.
     pub archive: boards::Region,
     /// Below this many free pages, the threads in `memory_wait` wake.

@@ -24,4 +24,5 @@ mod process;
 mod sched;
 mod shared_memory;
 mod syscall;
+mod trace;
 mod trap;

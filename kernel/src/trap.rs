@@ -49,7 +49,9 @@ pub fn join() -> Resumption {
 
 #[inline(always)]
 fn leave(mut kernel: Guard) -> Resumption {
-    kernel.executive.scheduler.settle().unwrap_or_else(|| idle(kernel))
+    let next = kernel.executive.scheduler.settle();
+    kernel.trace_switch();
+    next.unwrap_or_else(|| idle(kernel))
 }
 
 #[inline(never)]
@@ -66,6 +68,7 @@ fn idle(mut kernel: Guard) -> Resumption {
             kernel.handle_interrupts();
         }
         if let Some(thread) = kernel.executive.scheduler.settle() {
+            kernel.trace_switch();
             return thread;
         }
     }

@@ -24,12 +24,23 @@ pub struct Args {
     /// Measure cycles on the board at this serial device, whose image must hold the benchmarks
     #[arg(long, value_name = "DEVICE")]
     serial: Option<PathBuf>,
+    /// Only write a flame graph of one sample of --metric; or, to a FILE.txt, the same as text
+    #[arg(long, value_name = "FILE.svg", requires = "metric")]
+    #[arg(conflicts_with_all = ["json", "vs_linux", "serial"])]
+    profile: Option<PathBuf>,
+    /// Which one to profile, such as binder_call_0. For starts, see `coldstart`
+    #[arg(long, value_name = "NAME", requires = "profile")]
+    metric: Option<String>,
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let workspace = Workspace::locate()?;
     let board = args.serial.as_deref().map(Line::open).transpose()?;
     let system = workspace.build(Flavor::Bench)?;
+    if let (Some(file), Some(metric)) = (&args.profile, &args.metric) {
+        super::coldstart::write_profile(file, &instrument::Profile::of_metric(&system, metric)?)?;
+        return Ok(ExitCode::SUCCESS);
+    }
     eprintln!("Measuring Morula");
     let report = match board {
         None => Report::measure(&system)?,

@@ -2,6 +2,7 @@
 
 mod aidl;
 mod bench;
+mod coldstart;
 mod console;
 mod dist;
 mod flash;
@@ -21,6 +22,7 @@ pub enum Command {
     Test(test::Args),
     Bench(bench::Args),
     Replay(replay::Args),
+    Coldstart(coldstart::Args),
     New(new::Args),
     Pack(pack::Args),
     Manifest(manifest::Args),
@@ -40,6 +42,7 @@ impl Command {
             Self::Replay(args) => replay::run(args),
             Self::New(args) => new::run(args),
             Self::Pack(args) => pack::run(args),
+            Self::Coldstart(args) => coldstart::run(args),
             Self::Manifest(args) => manifest::run(args),
             Self::Console(args) => console::run(args),
             Self::Aidl(args) => aidl::run(args),

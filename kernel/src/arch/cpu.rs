@@ -15,9 +15,9 @@ impl CoreId {
     #[inline(always)]
     pub fn this() -> Self {
         let index: usize;
-        // SAFETY: reads a register, which only `prepare` writes.
+        // SAFETY: reads a register, whose low bits only `prepare` sets.
         unsafe { asm!("mrs {}, tpidrro_el0", out(reg) index, options(nomem, nostack, pure)) };
-        Self(index)
+        Self(index % CORES)
     }
 
     pub fn all() -> impl Iterator<Item = Self> {
@@ -41,6 +41,11 @@ pub(super) fn prepare(index: usize) {
         asm!("msr pmuserenr_el0, {}", "msr mdscr_el1, xzr", "msr daifclr, #4", in(reg) 0b1100_u64)
     };
     barrier::isb(barrier::SY);
+}
+
+/// Tells the threads on this core whether to write spans to the trace.
+pub fn announce_tracing(on: bool) {
+    TPIDRRO_EL0.set(CoreId::this().0 as u64 | if on { sys::trace::ANNOUNCED } else { 0 });
 }
 
 #[inline]
@@ -89,17 +94,21 @@ pub fn fault_address() -> usize {
 #[derive(Clone, Copy)]
 pub struct Sample {
     pub instructions: u32,
+    pub cache_refills: u32,
     pub cycles: u64,
 }
 
 #[inline]
 pub fn sample() -> Sample {
-    let (instructions, cycles): (u64, u64);
-    // SAFETY: reads two registers.
+    let (instructions, refills, cycles): (u64, u64, u64);
+    // SAFETY: reads three registers.
     unsafe {
-        asm!("isb", "mrs {}, pmevcntr0_el0", "mrs {}, pmccntr_el0", out(reg) instructions, out(reg) cycles)
+        asm!(
+            "isb", "mrs {}, pmevcntr0_el0", "mrs {}, pmevcntr1_el0", "mrs {}, pmccntr_el0",
+            out(reg) instructions, out(reg) refills, out(reg) cycles,
+        )
     };
-    Sample { instructions: instructions as u32, cycles }
+    Sample { instructions: instructions as u32, cache_refills: refills as u32, cycles }
 }
 
 /// Whether the PMU has event 0x08, which QEMU offers only under `-icount`.

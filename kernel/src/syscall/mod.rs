@@ -7,6 +7,7 @@ mod memory;
 mod process;
 mod system;
 mod thread;
+mod trace;
 
 use crate::arch::{cpu, heap};
 use crate::kernel::Kernel;
@@ -143,6 +144,12 @@ impl Kernel {
             Syscall::SystemInfo => self.system_info(caller, b),
             Syscall::Counters => self.counters(caller, b),
             Syscall::Power => self.power(caller, variant(a)?),
+
+            Syscall::Mark => self.mark(caller, variant(a)?),
+            Syscall::TraceWrite => self.trace_write(caller, variant(a)?, (narrow(b)?, c), (d, e)),
+            Syscall::TraceStart => self.trace_start(caller, variant(a)?),
+            Syscall::TraceStop => self.trace_stop(caller),
+            Syscall::TraceRead => self.trace_read(caller, a, b),
 
             Syscall::Call
             | Syscall::Receive

@@ -168,9 +168,15 @@ impl Kernel {
     }
 
     pub(super) fn counters(&mut self, caller: Caller, address: u64) -> Result<Answer> {
+        let counters = self.read_counters();
+        self.put_record(caller, address, &counters)
+    }
+
+    #[inline]
+    pub(super) fn read_counters(&mut self) -> Counters {
         self.totals.fold();
         let Executive { ram, scheduler, .. } = &self.executive;
-        let counters = Counters {
+        Counters {
             instructions: self.totals.instructions,
             cycles: self.totals.cycles,
             binder_calls: self.binder.calls(),
@@ -178,9 +184,9 @@ impl Kernel {
             context_switches: scheduler.switches,
             tlb_flushes: ram.traffic.tlb_flushes,
             bytes_copied: ram.traffic.bytes_copied,
+            cache_refills: self.totals.cache_refills,
             idles: scheduler.idles,
-        };
-        self.put_record(caller, address, &counters)
+        }
     }
 
     #[cold]

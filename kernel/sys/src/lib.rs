@@ -17,6 +17,7 @@ pub mod limits;
 pub mod log;
 mod number;
 mod records;
+pub mod trace;
 
 #[cfg(target_os = "none")]
 pub use calls::*;

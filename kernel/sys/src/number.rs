@@ -62,5 +62,11 @@ pub enum Syscall {
     SystemInfo,
     Counters,
     Power,
+
+    Mark,
+    TraceWrite,
+    TraceStart,
+    TraceStop,
+    TraceRead,
     FailAllocation,
 }

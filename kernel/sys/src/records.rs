@@ -175,6 +175,8 @@ pub struct Counters {
     pub tlb_flushes: u64,
     /// By binder and by copy-on-write.
     pub bytes_copied: u64,
+    /// PMU event 0x03, of the first-level data cache. QEMU has none.
+    pub cache_refills: u64,
     /// Times that a core had nothing to run.
     pub idles: u64,
 }

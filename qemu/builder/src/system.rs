@@ -59,6 +59,11 @@ impl System {
         self.files.keys().map(String::as_str)
     }
 
+    /// The files, each with its path.
+    pub fn files(&self) -> impl Iterator<Item = (&str, &[u8])> {
+        self.files.iter().map(|(path, content)| (path.as_str(), content.as_slice()))
+    }
+
     /// The raw arm64 Image, laid out as [`sys::boot`] says.
     pub fn image(&self) -> Result<Vec<u8>> {
         let mut image = self.kernel.clone();

@@ -5,6 +5,8 @@
 mod harness;
 
 mod adb;
+mod binder;
+mod coldstart;
 mod command;
 mod kernel;
 mod launch;

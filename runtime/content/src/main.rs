@@ -48,6 +48,7 @@ fn main() -> u8 {
 
 fn run(options: &Options, io: &mut ShellIo) -> Result<()> {
     let Options { uri, query, values, .. } = options;
+    sys::mark(sys::trace::Phase::Resolve);
     let provider = acquire(&options.authority)?;
     match options.verb {
         Verb::Query => {

@@ -6,6 +6,7 @@ use morula_api::abi::{Answer, Callback, InstanceId};
 use morula_api::{ActivityHost, ActivityToken, ClientTransaction, ComponentName, Intent, Launch};
 use morula_api::{Lifecycle, Report, Stage, Step, WindowSpec};
 use rt::sync::Mutex;
+use sys::trace::Phase;
 
 /// Only the main thread uses it, and holds it across callbacks.
 static ACTIVITIES: Mutex<Vec<(Lifecycle, Activity)>> = Mutex::new(Vec::new());
@@ -27,6 +28,7 @@ pub fn execute(transaction: &ClientTransaction) {
     let id = InstanceId(token.0);
     let mut activities = ACTIVITIES.lock();
     if let Some(Launch { activity, intent, configuration, saved_state, .. }) = launch {
+        sys::mark(Phase::ActivityCreate);
         process::configure(configuration);
         let activity = Activity::new(id, activity, intent);
         activities.push((Lifecycle::new(saved_state.clone()), activity));
@@ -112,6 +114,12 @@ impl Activity {
 
 impl ActivityHost for Activity {
     fn perform(&mut self, step: Step) {
+        match step {
+            Step::Restart | Step::Start => _ = sys::mark(Phase::Start),
+            Step::Resume => _ = sys::mark(Phase::Resume),
+            _ => {}
+        }
+        let _span = rt::trace::span(step.name());
         process::log(&self.log_tag, step.name());
         let id = self.id;
         let answer = match step {

@@ -9,6 +9,7 @@ use morula_api::interfaces::content::{IContentProvider, IContentService, i_conte
 use morula_api::{ComponentName, ConnectionEvent, Delivery, ServiceCommand, ServiceReport, Uri};
 use once_cell::race::OnceBox;
 use rt::sync::Mutex;
+use sys::trace::Phase;
 
 /// Each running service's tag in the log. Only the main thread uses it.
 static SERVICES: Mutex<BTreeMap<InstanceId, String>> = Mutex::new(BTreeMap::new());
@@ -40,9 +41,11 @@ impl<I: Interface + ?Sized> Manager<I> {
 pub fn run_service(id: InstanceId, command: &ServiceCommand) {
     let mut services = SERVICES.lock();
     if let ServiceCommand::Create(class) = command {
+        sys::mark(Phase::Service);
         services.insert(id, class.to_string());
     }
     services.get(&id).into_iter().for_each(|tag| process::log(tag, command.name()));
+    let span = rt::trace::span(command.name());
     let mut report = ServiceReport::Done;
     match command {
         ServiceCommand::Create(class) => {
@@ -54,11 +57,14 @@ pub fn run_service(id: InstanceId, command: &ServiceCommand) {
         }
         _ => _ = process::call_with_for(Callback::SERVICE_COMMAND, id, command, &mut report),
     }
+    drop(span);
     ACTIVE_SERVICES.tell(|manager| manager.report_service(&report));
 }
 
 /// Runs a receiver of the manifest. The app itself says when it has finished.
 pub fn run_receiver(class: &ComponentName, delivery: &Delivery) {
+    sys::mark(Phase::Receive);
+    let _span = rt::trace::span("onReceive");
     process::log(&class.to_string(), "onReceive");
     let id = InstanceId(delivery.serial);
     process::create(Callback::RECEIVER_CREATE, id, class, |args| args.write(delivery));
@@ -67,6 +73,7 @@ pub fn run_receiver(class: &ComponentName, delivery: &Delivery) {
 
 /// Creates a provider and publishes it, so that those created after it can use it.
 pub fn install_provider(class: &ComponentName) {
+    let _span = rt::trace::span("ContentProvider.onCreate");
     process::log(&class.to_string(), "onCreate");
     let mut count = PROVIDERS.lock();
     *count += 1;

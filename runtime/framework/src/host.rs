@@ -11,6 +11,7 @@ use morula_api::Stamp;
 use morula_api::abi::{Host, InstanceId, LooperHandle, Sink, Task, Text, Ticket, Uptime};
 use morula_api::interfaces::app::i_activity_manager;
 use sys::log::Level;
+use sys::trace::{Marked, Phase};
 
 pub static HOST: Host = Host {
     size: size_of::<Host>(),
@@ -27,6 +28,8 @@ pub static HOST: Host = Host {
     service,
     activity_recreate,
     typeface: font::glyph,
+    trace_begin,
+    trace_end,
     thread_spawn,
     futex_wait,
     futex_wake,
@@ -71,7 +74,7 @@ extern "C" fn uptime() -> Uptime {
 }
 
 extern "C" fn stamp() -> Stamp {
-    let sys::Counters { instructions, cycles, .. } = sys::counters().unwrap_or_default();
+    let Marked { instructions, cycles, .. } = sys::mark(Phase::Resolve);
     Stamp { instructions, cycles }
 }
 
@@ -101,6 +104,14 @@ extern "C" fn service(name: Text, result: Sink) {
 
 extern "C" fn activity_recreate(id: InstanceId) {
     MAIN.post(move || activities::recreate(id));
+}
+
+extern "C" fn trace_begin(name: Text) -> bool {
+    rt::trace::begin(name.as_str())
+}
+
+extern "C" fn trace_end() {
+    rt::trace::end();
 }
 
 extern "C" fn thread_spawn(task: Task) -> bool {

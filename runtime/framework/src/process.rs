@@ -9,7 +9,7 @@ use morula_api::interfaces::app::IActivityManager;
 use morula_api::{Binding, ComponentName, Configuration};
 use once_cell::race::OnceBox;
 use rt::sync::Mutex;
-use sys::{Handle, log::Level};
+use sys::{Handle, log::Level, trace::Phase};
 
 /// What a process that crashes exits with.
 const CRASHED: u8 = 101;
@@ -38,11 +38,18 @@ pub fn bound() -> &'static Bound {
 /// Android's `handleBindApplication`.
 pub fn bind(binding: &Binding) {
     let Binding { package, configuration, .. } = binding;
+    let _span = rt::trace::span("bindApplication");
+    sys::mark(Phase::Load);
     let app = load(binding);
     let configuration = Mutex::new(configuration.clone());
     BOUND.get_or_init(|| Box::new(Bound { package: package.clone(), configuration, app }));
 
-    binding.providers.iter().for_each(crate::components::install_provider);
+    if !binding.providers.is_empty() {
+        sys::mark(Phase::Providers);
+        binding.providers.iter().for_each(crate::components::install_provider);
+    }
+    sys::mark(Phase::ApplicationCreate);
+    let _span = rt::trace::span("Application.onCreate");
     log(package, "Application.onCreate");
     if let Some(class) = &binding.application {
         create(Callback::APPLICATION_CREATE, InstanceId::APPLICATION, class, |_| Ok(()));

@@ -32,5 +32,6 @@ pub mod sync;
 #[allow(unsafe_code)]
 pub mod thread;
 pub mod time;
+pub mod trace;
 
 pub use entry::{Termination, args, on_panic};

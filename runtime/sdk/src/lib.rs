@@ -56,6 +56,7 @@ pub mod sync;
 mod table;
 pub mod thread;
 pub mod time;
+pub mod trace;
 
 pub use activity::{Activity, ActivityContext, ActivityHandle, ActivityMonitor, View};
 pub use application::Application;

@@ -12,6 +12,7 @@ use morula_api::{
     ActivityToken, Attachment, Bundle, ComponentName, FinishScope, Intent, RecentTask,
 };
 use morula_api::{Report, ResultCode, Stamp, StartRequest, StartResult, TaskId};
+use sys::trace::Phase;
 
 type Result<T> = core::result::Result<T, Status>;
 
@@ -135,7 +136,10 @@ impl server::State {
     ) -> core::result::Result<managers::activities::Started, morula_api::StartError> {
         let started = self.managers.activities().start(caller, request);
         match &started {
-            Ok(started) => self.launches.begin(started.launch, since),
+            Ok(started) => {
+                sys::mark(Phase::Pause);
+                self.launches.begin(started.launch, since);
+            }
             Err(error) => {
                 log::warn!(target: "ActivityManager", "Refused a start by uid {}: {error}", caller.uid);
             }

@@ -10,7 +10,7 @@ use morula_api::interfaces::app::IApplicationThread;
 use morula_api::{ApplicationInfo, Attachment, Binding, ComponentName, Pid, ProviderInfo, Uid};
 use rt::sync::Mutex;
 use slotmap::SecondaryMap;
-use sys::{ExitStatus, Fault};
+use sys::{ExitStatus, Fault, trace::Phase};
 
 const TAG: &str = "ActivityManager";
 
@@ -45,6 +45,7 @@ impl Apps {
 
 impl State {
     pub fn fork(&mut self, process: ProcessId, uid: Uid, name: &str) {
+        sys::mark(Phase::Fork);
         let sequence = process.start_sequence() as i64;
         let pid = match self.apps.zygote.fork(uid.0 as i32, name.as_bytes(), sequence) {
             Ok(pid) => Pid(pid as u32),

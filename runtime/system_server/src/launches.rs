@@ -3,10 +3,18 @@
 use alloc::{collections::VecDeque, vec::Vec};
 use managers::activities::{LaunchId, LaunchReport};
 use morula_api::Stamp;
+use sys::trace::{Marked, Phase};
 
 /// Launches that are remembered, for those who wait for one.
 const KEPT: usize = 16;
 
+/// Begins a phase of a start.
+pub fn mark(phase: Phase) -> Stamp {
+    let Marked { instructions, cycles, .. } = sys::mark(phase);
+    Stamp { instructions, cycles }
+}
+
+/// For a launch that the trace is not to take for a start.
 pub fn stamp() -> Stamp {
     let sys::Counters { instructions, cycles, .. } = sys::counters().unwrap_or_default();
     Stamp { instructions, cycles }
@@ -37,7 +45,7 @@ impl Launches {
     }
 
     pub fn end(&mut self, report: LaunchReport) -> Option<Stamp> {
-        let now = stamp();
+        let now = mark(Phase::FirstFrame);
         let index = self.begun.iter().position(|(id, _)| *id == report.id);
         let cost = index.map(|index| now.since(self.begun.swap_remove(index).1));
         self.ended.truncate(KEPT - 1);

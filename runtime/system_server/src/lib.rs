@@ -29,12 +29,14 @@ use binder::{Binder, Status, Strong};
 use core::convert::Infallible;
 use morula_api::Stamp;
 use morula_api::interfaces::app::{i_activity_manager, i_package_manager};
+use sys::trace::Phase;
 
 /// As on Android. Each starts when it is needed.
 const BINDER_THREADS: u32 = 31;
 
 /// The life of system_server. Returns only why it could not begin.
 pub fn main() -> Result<Infallible, Status> {
+    sys::mark(Phase::SystemServer);
     let zygote = Strong::from_binder(servicemanager::wait(i_zygote::SERVICE)?);
     server::init(server::State::new(zygote)?);
 
@@ -51,6 +53,7 @@ pub fn main() -> Result<Infallible, Status> {
 
     components::publish()?;
 
+    sys::mark(Phase::Resolve);
     server::with(|state| match state.managers.system_ready() {
         Ok(home) => state.launches.begin(home.launch, Stamp::default()),
         Err(error) => {

@@ -17,6 +17,7 @@ use system_server::{IZygote, i_zygote};
 rt::main!(main);
 
 fn main() -> Result<Infallible, Status> {
+    sys::mark(sys::trace::Phase::Zygote);
     let system_server = fork(Uid::SYSTEM, "system_server", Priority::SYSTEM, system_server::main)?;
     let zygote = Strong::<dyn IZygote>::new(Arc::new(Zygote { system_server }));
     servicemanager::add(i_zygote::SERVICE, zygote.as_binder())?;

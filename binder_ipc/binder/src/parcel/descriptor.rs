@@ -63,7 +63,15 @@ impl Parcel {
     }
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    /// The name in a call's token, in UTF-16, if a token comes next.
+    #[doc(hidden)]
+    pub fn peek_interface(&self) -> Option<&'a [u16]> {
+        let mut reader = self.clone();
+        let [_, _, HEADER] = reader.read_array().ok()? else { return None };
+        reader.read_utf16().ok()
+    }
+
     /// Reads a call's token. Fails with [`Error::BadType`] if it is not that of `interface`.
     #[inline]
     pub fn enforce_interface(&mut self, interface: &Descriptor) -> Result<()> {

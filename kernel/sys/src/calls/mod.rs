@@ -4,8 +4,9 @@ mod binder;
 mod memory;
 mod process;
 mod system;
+mod trace;
 
-pub use self::{binder::*, memory::*, process::*, system::*};
+pub use self::{binder::*, memory::*, process::*, system::*, trace::*};
 
 use crate::{Error, Result, Syscall};
 use bytemuck::Contiguous;

@@ -1,6 +1,7 @@
 //! The benchmarks of `qemu/linux-peer`, on the same work, and a few of our own.
 //!
 //! `bench [METRIC]...` runs each in a process of its own, and prints `sample METRIC VALUE...`.
+//! `bench --traced METRIC` takes just one sample, for a profile of it.
 #![no_std]
 #![no_main]
 
@@ -43,7 +44,8 @@ const METRICS: &[Metric] = &[
 rt::main!(main);
 
 fn main() -> u8 {
-    let wanted = || rt::args().skip(1);
+    let traced = rt::args().nth(1) == Some("--traced");
+    let wanted = || rt::args().skip(1 + usize::from(traced));
     if let Some(unknown) = wanted().find(|name| METRICS.iter().all(|metric| metric.0 != *name)) {
         stdio::eprintln!("bench: there is no metric called {unknown}");
         return 2;
@@ -51,7 +53,7 @@ fn main() -> u8 {
     for &(name, count, measure) in METRICS {
         if wanted().next().is_none() || wanted().any(|it| it == name) {
             process::reap(process::start(|| {
-                let mut sampler = Sampler::new(name, count);
+                let mut sampler = Sampler::new(name, count, traced);
                 measure(&mut sampler);
                 sampler.print();
             }));

@@ -53,7 +53,7 @@ pub fn known_loop(sampler: &mut Sampler) {
     if !matches!(sampler.clock, Clock::Instructions) {
         return;
     }
-    for round in 0..sampler.rounds {
+    for round in sampler.rounds() {
         let (start, end): (u64, u64);
         // SAFETY: the kernel lets EL0 read the event counters.
         unsafe {
@@ -82,7 +82,7 @@ pub fn fork_exit_wait(sampler: &mut Sampler, bytes: usize) {
 
 pub fn fork_to_child(sampler: &mut Sampler, bytes: usize) {
     let (_heap, clock) = (heap(bytes), sampler.clock);
-    for round in 0..sampler.rounds {
+    for round in sampler.rounds() {
         let start = clock.read();
         fork_and_wait(|| {
             let end = clock.read();
@@ -95,7 +95,7 @@ pub fn fork_to_child(sampler: &mut Sampler, bytes: usize) {
 /// A child's first store to the heap, which pays for what the fork put off: a page table's copy.
 pub fn fork_first_write(sampler: &mut Sampler, bytes: usize) {
     let (mut heap, clock) = (heap(bytes), sampler.clock);
-    for round in 0..sampler.rounds {
+    for round in sampler.rounds() {
         fork_and_wait(|| {
             let start = clock.read();
             store(&mut heap[bytes / 2]);
@@ -108,7 +108,7 @@ pub fn fork_first_write(sampler: &mut Sampler, bytes: usize) {
 
 /// The waiting parent still maps every page, so each of the child's stores copies one.
 pub fn cow_fault(sampler: &mut Sampler) {
-    let mut heap = heap(sampler.rounds * PAGE);
+    let mut heap = heap(sampler.count * PAGE);
     fork_and_wait(|| {
         sampler.repeat(1, |round| store(&mut heap[round * PAGE]));
         sampler.print();

@@ -1,7 +1,8 @@
 //! Taking samples and printing them.
 
 use alloc::{string::String, vec::Vec};
-use core::fmt::Write;
+use core::{fmt::Write, ops::Range, time::Duration};
+use sys::trace::Mode;
 
 /// Samples that are dropped from the start of each metric.
 const WARM_UP: usize = 10;
@@ -48,22 +49,34 @@ impl Clock {
 pub struct Sampler {
     pub clock: Clock,
     /// How many to take, with the warm-up.
-    pub rounds: usize,
+    pub count: usize,
+    traced: bool,
     name: &'static str,
     samples: Vec<u64>,
 }
 
 impl Sampler {
-    pub fn new(name: &'static str, count: usize) -> Self {
-        let rounds = WARM_UP + count;
-        Self { clock: Clock::of_this_machine(), rounds, name, samples: Vec::with_capacity(rounds) }
+    pub fn new(name: &'static str, count: usize, traced: bool) -> Self {
+        let count = WARM_UP + if traced { 1 } else { count };
+        let samples = Vec::with_capacity(count);
+        Self { clock: Clock::of_this_machine(), count, traced, name, samples }
+    }
+
+    /// Ends the set-up, and numbers the samples.
+    pub fn rounds(&self) -> Range<usize> {
+        if self.traced {
+            sys::trace_start(Mode::Switches).expect("a trace");
+            // The trace knows whose a core is from the first switch on.
+            rt::thread::sleep(Duration::from_millis(1));
+        }
+        0..self.count
     }
 
     /// Takes every sample: each is one run of `work`, which does the thing `times` times.
     #[inline(always)]
     pub fn repeat(&mut self, times: u64, mut work: impl FnMut(usize)) {
         let clock = self.clock;
-        for round in 0..self.rounds {
+        for round in self.rounds() {
             let start = clock.read();
             work(round);
             let end = clock.read();

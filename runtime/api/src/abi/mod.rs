@@ -100,6 +100,11 @@ pub struct Host {
     /// The system's typeface.
     pub typeface: Typeface,
 
+    /// Opens a span of this thread in the trace, and says whether it is recorded.
+    pub trace_begin: extern "C" fn(name: Text) -> bool,
+    /// Closes one that is.
+    pub trace_end: extern "C" fn(),
+
     /// Runs a task on a new thread, and says whether it could.
     pub thread_spawn: extern "C" fn(Task) -> bool,
     /// Sleeps while `word` holds `expected`, until it is woken or `deadline`. It may return early.

@@ -32,6 +32,7 @@ struct Shared {
 }
 
 pub fn main() -> Result<Infallible, Status> {
+    sys::mark(sys::trace::Phase::Init);
     let refusal = |error: sys::Error| Status::new(Exception::IllegalState, error.to_string());
     let info = sys::system_info().map_err(refusal)?;
     let command_line = info.arguments.split(|&byte| byte == 0).next().unwrap_or_default();

@@ -1,6 +1,6 @@
 //! Making a call.
 
-use super::{NO_TIMEOUT, counting, failure, large, loan, outgoing, serve};
+use super::{NO_TIMEOUT, counting, failure, large, loan, outgoing, serve, tracing};
 use crate::{thread, time};
 use binder::Result;
 use binder::abi::{Message, Outcome};
@@ -19,6 +19,9 @@ pub(super) unsafe extern "C" fn transact(
     // SAFETY: the caller keeps the request valid, and a spent buffer has no reader.
     unsafe {
         let parcel = outgoing(request);
+        if sys::is_tracing() {
+            return transact_traced(Handle(handle), request, reply).into();
+        }
         if !large::is_plain(parcel) || state.context.get().timeout != NO_TIMEOUT {
             return transact_any(Handle(handle), request, reply).into();
         }
@@ -31,6 +34,14 @@ pub(super) unsafe extern "C" fn transact(
             event => await_reply(event, reply).into(),
         }
     }
+}
+
+#[cold]
+unsafe fn transact_traced(target: Handle, request: &Message, reply: &mut Message) -> Result<()> {
+    // SAFETY: the caller keeps the request valid.
+    let result = unsafe { transact_any(target, &tracing::begin_call(request), reply) };
+    crate::trace::end();
+    result
 }
 
 /// The general case: with objects, a large parcel or a deadline.

@@ -5,6 +5,7 @@ mod large;
 mod loan;
 mod serve;
 mod table;
+mod tracing;
 
 pub use serve::{has_pool, join_pool, serve_one, start_pool};
 pub use table::TRANSPORT;

@@ -1,6 +1,6 @@
 //! Serving calls, releases and death notices.
 
-use super::{Context, NO_TIMEOUT, counting, error, from_cookie, large, loan, outgoing};
+use super::{Context, NO_TIMEOUT, counting, error, from_cookie, large, loan, outgoing, tracing};
 use crate::thread;
 use binder::abi::{FAILURE, Identity, Message, Node, Notice, ONEWAY, Outcome, Responder};
 use binder::{Error, Result};
@@ -135,7 +135,12 @@ unsafe fn serve(node: NonNull<Node>, parcel: Incoming, caller: Identity, until: 
         Err(_) if oneway => return Served::Done(None),
         Err(cause) => return refuse(cause, None),
     };
-    let responder = Responder { answer: if oneway { ignore } else { answer } };
+    let mut responder = Responder { answer: if oneway { ignore } else { answer } };
+    if parcel.flags & tracing::SERIAL != 0 {
+        // SAFETY: the request has just been opened.
+        unsafe { tracing::begin_serving(&request, caller) };
+        responder.answer = answer_traced;
+    }
     let mut exchange = Exchange { responder, request: &request, until, served: Served::Done(None) };
     let context = &thread::state().context;
     let outer = context.replace(Context { caller, timeout: NO_TIMEOUT });
@@ -161,6 +166,16 @@ unsafe extern "C" fn answer(this: NonNull<Responder>, reply: &Message) {
             Event::Refused(_) => Served::Done(None),
             event => Served::Waited(event),
         };
+    }
+}
+
+unsafe extern "C" fn answer_traced(this: NonNull<Responder>, reply: &Message) {
+    crate::trace::end();
+    // SAFETY: as in `answer`.
+    unsafe {
+        if this.cast::<Exchange>().as_ref().request.flags & ONEWAY == 0 {
+            answer(this, reply);
+        }
     }
 }
 

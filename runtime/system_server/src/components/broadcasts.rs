@@ -47,6 +47,7 @@ impl IBroadcasts for Service {
         result: Option<&BroadcastResult>,
         abort: bool,
     ) -> Result<()> {
+        sys::mark(sys::trace::Phase::Done);
         event(|it, caller| it.broadcasts().finish(caller, serial as u64, result.cloned(), abort))
     }
 }

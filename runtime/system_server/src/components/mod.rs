@@ -13,6 +13,7 @@ use managers::{Caller, Managers};
 use morula_api::interfaces::app::{IActiveServices, IBroadcasts, i_active_services, i_broadcasts};
 use morula_api::interfaces::content::i_content_service;
 use morula_api::{BroadcastResult, ComponentError};
+use sys::trace::Phase;
 
 type Result<T, E = Status> = core::result::Result<T, E>;
 
@@ -70,6 +71,7 @@ impl State {
         let id = registration.0 as i64;
         match (notice, client) {
             (Notice::Provider(outcome), _) => {
+                sys::mark(Phase::Done);
                 self.waiting.providers.answer(client, registration, outcome);
             }
             (Notice::Completed(result), _) => {

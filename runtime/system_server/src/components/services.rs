@@ -25,6 +25,9 @@ impl IActiveServices for Service {
     }
 
     fn report_service(&self, report: &ServiceReport) -> Result<()> {
+        if let ServiceReport::Started(_) = report {
+            sys::mark(sys::trace::Phase::Done);
+        }
         event(|it, caller| it.services().report(caller, report.clone()))
     }
 

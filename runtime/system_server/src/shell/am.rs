@@ -9,6 +9,7 @@ use core::time::Duration;
 use managers::activities::{LaunchEnd, LaunchReport};
 use managers::intent_args;
 use morula_api::{ActivityInfo, Intent, IntentFlags, Stamp, StartOutcome, Uid, extra};
+use sys::trace::Phase;
 
 /// Longer than the activity manager gives a launch.
 const PATIENCE: Duration = Duration::from_secs(25);
@@ -144,7 +145,7 @@ fn start(args: &[&str], io: &mut ShellIo) -> Result<(), Failure> {
     say!(io.out, "Starting: {intent}");
 
     let request = intent.with_flags(IntentFlags::NEW_TASK).into();
-    let (asked_at, since) = (rt::time::uptime(), launches::stamp());
+    let (asked_at, since) = (rt::time::uptime(), launches::mark(Phase::Resolve));
     let (mark, started) = server::with(|state| {
         (state.launches.total(), state.start_activity(caller, request, since))
     });

@@ -8,6 +8,7 @@ use core::{fmt::Write, time::Duration};
 use managers::components::{Ordered, Registration};
 use managers::intent_args;
 use morula_api::{BroadcastOptions, BroadcastResult, Intent, ReceiverInfo};
+use sys::trace::Phase;
 
 /// Long enough for several receivers that overrun their minute.
 const PATIENCE: Duration = Duration::from_secs(5 * 60);
@@ -43,6 +44,7 @@ pub const BROADCAST: Verb = Verb {
 fn start_service(args: &[&str], io: &mut ShellIo, for_foreground: bool) -> Result<(), Failure> {
     let (intent, caller) = (intent_args::parse(args, |_, _| Ok(false))?, caller());
     say!(io.out, "Starting service: {intent}");
+    sys::mark(Phase::Resolve);
     server::with(|state| state.managers.services().start(caller, intent, for_foreground))?;
     Ok(())
 }
@@ -70,6 +72,7 @@ fn broadcast(args: &[&str], io: &mut ShellIo) -> Result<(), Failure> {
     say!(io.out, "Broadcasting: {intent}");
     warn_if_undeclared(&intent, &mut io.err);
     let caller = caller();
+    sys::mark(Phase::Resolve);
     if !waits {
         server::with(|state| state.managers.broadcasts().send(caller, intent, &options, None))?;
         say!(io.out, "Broadcast sent without waiting for result");
