@@ -11,6 +11,7 @@ const TYPES: &[&str] = &[
     "BroadcastResult",
     "Bundle",
     "ClientTransaction",
+    "ColdStart",
     "ComponentError",
     "ComponentName",
     "Configuration",

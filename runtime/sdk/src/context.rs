@@ -48,6 +48,11 @@ impl Context {
         activity_manager().remove_task(task.0 as i32)
     }
 
+    /// Each app's last cold start, by phase. It takes [`DUMP`](morula_api::permission::DUMP).
+    pub fn cold_starts(&self) -> Result<Vec<crate::ColdStart>, Status> {
+        activity_manager().get_cold_starts()
+    }
+
     /// A system property, which is empty if it was never set.
     pub fn system_property(&self, name: &str) -> Result<String, Status> {
         service::<dyn IProperties>(i_properties::SERVICE)?.get(name)

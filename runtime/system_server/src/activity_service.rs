@@ -2,7 +2,7 @@
 
 use crate::server::{self, caller};
 use crate::shell;
-use alloc::{string::String, string::ToString, vec::Vec};
+use alloc::{format, string::String, string::ToString, vec::Vec};
 use binder::{Exception, Interface, Object, Parcel, Reader, ShellIo, Status, Strong};
 use core::fmt::Display;
 use managers::Caller;
@@ -11,6 +11,7 @@ use morula_api::interfaces::app::{IActivityManager, IApplicationThread};
 use morula_api::{
     ActivityToken, Attachment, Bundle, ComponentName, FinishScope, Intent, RecentTask,
 };
+use morula_api::{ColdStart, permission::DUMP};
 use morula_api::{Report, ResultCode, Stamp, StartRequest, StartResult, TaskId};
 use sys::trace::Phase;
 
@@ -123,6 +124,14 @@ impl IActivityManager for ActivityService {
     fn finish_instrumentation(&self, code: i32, results: &Bundle) -> Result<()> {
         let caller = caller();
         server::with(|state| state.finish_instrumentation(caller, ResultCode(code), results))
+    }
+
+    fn get_cold_starts(&self) -> Result<Vec<ColdStart>> {
+        let uid = caller().uid;
+        server::with(|state| match state.managers.packages() {
+            packages if packages.holds(uid, DUMP) => Ok(state.launches.cold_starts.list(packages)),
+            _ => Err(Status::new(Exception::Security, format!("uid {uid} does not have {DUMP}"))),
+        })
     }
 }
 

@@ -1,8 +1,9 @@
 //! What each launch costs, from the request until the activity is heard to have resumed.
 
+use crate::cold_starts::ColdStarts;
 use alloc::{collections::VecDeque, vec::Vec};
-use managers::activities::{LaunchId, LaunchReport};
-use morula_api::Stamp;
+use managers::activities::{LaunchEnd, LaunchId, LaunchReport};
+use morula_api::{LaunchKind, Stamp};
 use sys::trace::{Marked, Phase};
 
 /// Launches that are remembered, for those who wait for one.
@@ -34,6 +35,7 @@ pub struct Launches {
     /// The newest is first.
     ended: VecDeque<Ended>,
     total: usize,
+    pub cold_starts: ColdStarts,
 }
 
 impl Launches {
@@ -45,9 +47,15 @@ impl Launches {
     }
 
     pub fn end(&mut self, report: LaunchReport) -> Option<Stamp> {
-        let now = mark(Phase::FirstFrame);
+        let end @ Marked { instructions, cycles, .. } = sys::mark(Phase::FirstFrame);
         let index = self.begun.iter().position(|(id, _)| *id == report.id);
-        let cost = index.map(|index| now.since(self.begun.swap_remove(index).1));
+        let since = index.map(|index| self.begun.swap_remove(index).1);
+        if let (Some(since), LaunchKind::Cold, LaunchEnd::Resumed) =
+            (since, report.kind, report.end)
+        {
+            self.cold_starts.record(report.activity.package(), since, end);
+        }
+        let cost = since.map(|since| Stamp { instructions, cycles }.since(since));
         self.ended.truncate(KEPT - 1);
         self.ended.push_front(Ended { report, cost });
         self.total += 1;

@@ -9,6 +9,7 @@ extern crate alloc;
 
 mod activity_service;
 mod apps;
+mod cold_starts;
 mod components;
 mod input_service;
 mod launches;

@@ -1,5 +1,6 @@
 //! What the activity manager and an app's process say to each other about activities.
 
+mod cold_start;
 mod configuration;
 mod lifecycle;
 mod start;
@@ -7,6 +8,7 @@ mod task;
 mod transaction;
 mod wire;
 
+pub use cold_start::{ColdStart, StartPhase};
 pub use configuration::{Configuration, Orientation};
 pub use lifecycle::{ActivityHost, Lifecycle, Stage, Step};
 pub use start::{LaunchKind, StartError, StartOutcome, StartRequest, StartResult};

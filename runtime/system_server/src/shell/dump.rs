@@ -16,6 +16,7 @@ const SECTIONS: &[Section] = &[
     (&["services", "s"], |state, out| say!(out, "{}", state.managers.dump_services())),
     (&["activities", "a"], |state, out| say!(out, "{}", state.managers.dump_activities())),
     (&["processes", "p"], |state, out| say!(out, "{}", state.managers.dump_processes())),
+    (&["starts"], |state, out| state.launches.cold_starts.dump(state.managers.packages(), out)),
 ];
 
 pub fn activity(args: &[&str], out: &mut String) {

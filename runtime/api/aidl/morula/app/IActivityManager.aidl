@@ -3,6 +3,7 @@ package morula.app;
 import morula.ActivityToken;
 import morula.Attachment;
 import morula.Bundle;
+import morula.ColdStart;
 import morula.ComponentName;
 import morula.FinishScope;
 import morula.Intent;
@@ -66,4 +67,7 @@ interface IActivityManager {
 
     /** Those tests have ended. */
     void finishInstrumentation(int code, in Bundle results) = 31;
+
+    /** Each app's last cold start, by package. Throws SecurityException without DUMP. */
+    List<ColdStart> getColdStarts() = 40;
 }
