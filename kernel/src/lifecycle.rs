@@ -157,6 +157,7 @@ impl Kernel {
             ended: Vec::new(),
             heap_bytes: 0,
             log_allowance: Allowance::default(),
+            refused_calls: 0,
         });
         Ok(key)
     }

@@ -34,6 +34,8 @@ pub struct Process {
     pub ended: Vec<(Pid, ExitStatus)>,
     pub heap_bytes: usize,
     pub log_allowance: Allowance,
+    /// A bit for each system call whose refusal has been logged.
+    pub refused_calls: u64,
 }
 
 impl Process {
@@ -81,7 +83,8 @@ pub fn quota(uid: Uid, ram: &Ram) -> Quota {
     if uid.is_system() {
         Quota { pages: usize::MAX, keep_free: 0 }
     } else {
-        Quota { pages: APP_PAGES, keep_free: system_reserve(ram) }
+        // So an app that eats all it can meets its own limit before others are killed to feed it.
+        Quota { pages: APP_PAGES.min(ram.total() / 3 * 2), keep_free: system_reserve(ram) }
     }
 }
 

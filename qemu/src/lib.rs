@@ -21,6 +21,7 @@ mod machine;
 mod process;
 mod remote;
 mod session;
+pub mod stress;
 
 pub use config::{Board, Clock, Config};
 pub use error::{Error, Result};

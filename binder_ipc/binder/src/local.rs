@@ -56,6 +56,7 @@ unsafe extern "C" fn transact(node: NonNull<Node>, request: &Message, to: NonNul
     let mut reply = Parcel::new();
     let mut flags = 0;
     if let Err(error) = object::dispatch(object, request.code, &mut data, &mut reply) {
+        object::log_refusal(&{ error });
         reply.clear();
         reply.write_words(&bytemuck::cast::<_, [u32; 3]>(error.outcome()));
         flags = abi::FAILURE;

@@ -1,9 +1,9 @@
 //! What a process offers to others, and the transactions that every object knows.
 
 use crate::shell::{self, SHELL_COMMAND};
-use crate::{Binder, Error, Parcel, Reader, Result, ShellIo, calling_uid};
+use crate::{Binder, Error, Parcel, Reader, Result, ShellIo, calling_pid, calling_uid};
 use alloc::{string::String, vec::Vec};
-use core::any::Any;
+use core::{any::Any, fmt::Display};
 
 /// The lowest code of an interface's own.
 pub const FIRST_CALL: u32 = 1;
@@ -84,6 +84,14 @@ fn serve_common(
             Ok(())
         }
         _ => object.on_transact(code, data, reply),
+    }
+}
+
+/// Says in the log why the app whose call this thread serves is refused.
+#[cold]
+pub(crate) fn log_refusal(why: &dyn Display) {
+    if let uid @ FIRST_APP_UID.. = calling_uid() {
+        log::warn!(target: "Binder", "Refused a call from pid {}, uid {uid}: {why}", calling_pid());
     }
 }
 

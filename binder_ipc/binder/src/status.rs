@@ -134,6 +134,9 @@ impl Parcel {
             Cause::Failed(error) => return Err(*error),
             Cause::Thrown { exception, code, message } => (*exception, *code, message),
         };
+        if matches!(exception, Exception::Security | Exception::IllegalArgument) {
+            crate::object::log_refusal(status);
+        }
         self.write_i32(exception as i32);
         self.write_str(message);
         self.write_i32(0); // No stack trace.

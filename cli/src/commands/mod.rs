@@ -12,6 +12,7 @@ mod new;
 mod pack;
 mod replay;
 mod run;
+mod stress;
 mod test;
 
 use std::process::ExitCode;
@@ -23,6 +24,7 @@ pub enum Command {
     Bench(bench::Args),
     Replay(replay::Args),
     Coldstart(coldstart::Args),
+    Stress(stress::Args),
     New(new::Args),
     Pack(pack::Args),
     Manifest(manifest::Args),
@@ -40,6 +42,7 @@ impl Command {
             Self::Test(args) => test::run(args),
             Self::Bench(args) => bench::run(args),
             Self::Replay(args) => replay::run(args),
+            Self::Stress(args) => stress::run(args),
             Self::New(args) => new::run(args),
             Self::Pack(args) => pack::run(args),
             Self::Coldstart(args) => coldstart::run(args),

@@ -23,7 +23,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let system = Workspace::locate()?.build_with(TEST_APP)?;
+    let system = Workspace::locate()?.build_with(&[TEST_APP])?;
     let mut machine = Config::new(args.board.into()).boot(&system)?;
     let (mut stdout, mut failed) = (std::io::stdout(), 0);
     for path in &args.cases {

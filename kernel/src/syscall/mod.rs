@@ -15,7 +15,7 @@ use crate::process::Process;
 use crate::sched::Wait;
 use binder_driver::{ProcessKey, ThreadKey};
 use bytemuck::{Contiguous, NoUninit, bytes_of};
-use sys::{Error, Instant, Result, Syscall, Uid};
+use sys::{Error, Instant, Result, Syscall, Uid, log::Level};
 
 /// The thread that made the call.
 #[derive(Clone, Copy)]
@@ -72,8 +72,27 @@ impl Kernel {
             Err(Error::OutOfMemory) if self.reclaim_for(caller.process) => Ok(Answer::Again),
             result => result,
         };
+        if let (Err(error), Some(call)) = (&result, call) {
+            self.log_refusal(caller, call, *error);
+        }
         self.finish(caller, result);
         self.watch_memory();
+    }
+
+    /// Says why an app did not get its way, the first time that each kind of call is refused.
+    #[cold]
+    fn log_refusal(&mut self, caller: Caller, call: Syscall, error: Error) {
+        const { assert!(Syscall::MAX_VALUE < u64::BITS as u64) };
+        let (Error::LimitReached | Error::OutOfMemory | Error::PermissionDenied) = error else {
+            return;
+        };
+        let (process, bit) = (self.process(caller), 1 << call as u64);
+        if !process.uid.is_system() && process.refused_calls & bit == 0 {
+            process.refused_calls |= bit;
+            let (name, tid) = (process.name, self.executive.scheduler.threads[caller.thread].tid);
+            let message = format_args!("refused {call:?} to {}: {error}", name.as_str());
+            self.log_about(caller.process, tid, Level::Warn, message);
+        }
     }
 
     #[cold]

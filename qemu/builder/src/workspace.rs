@@ -5,6 +5,7 @@ use crate::error::{Error, Result, at, read};
 use crate::installation::{self, Installation};
 use crate::{Program, SymbolStore, System, app, elf};
 use cargo_metadata::{MetadataCommand, PackageId};
+use package::{Contents, SigningKey};
 use serde::Deserialize;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -39,6 +40,8 @@ enum Kind {
 struct Declaration {
     kind: Option<Kind>,
     image: Flavor,
+    /// For an app whose manifest names no package.
+    application_id: Option<String>,
     /// From a path under `/system/etc` to a file of the package.
     etc: BTreeMap<String, PathBuf>,
     test_tools: Vec<String>,
@@ -153,9 +156,9 @@ impl Workspace {
         self.build_where(|member| member.declared.image == flavor)
     }
 
-    /// Builds the system that ships, with one package of the tests' added.
-    pub fn build_with(&self, package: &str) -> Result<System> {
-        self.build_where(|member| member.name == package)
+    /// Builds the system that ships, with some packages of the tests' added.
+    pub fn build_with(&self, packages: &[&str]) -> Result<System> {
+        self.build_where(|member| packages.contains(&member.name.as_str()))
     }
 
     fn build_where(&self, is_added: impl Fn(&Member) -> bool) -> Result<System> {
@@ -181,9 +184,29 @@ impl Workspace {
             binaries.into_iter().map(|Binary { name, elf, .. }| Program { name, elf }).collect();
         Ok(system)
     }
+
+    /// One of the apps that `system` was built with, as a package to install under another name.
+    pub fn repack(
+        &self,
+        system: &System,
+        app: &str,
+        package: &str,
+        key: &SigningKey,
+    ) -> Result<Vec<u8>> {
+        let member = self.members()?.iter().find(|member| member.name == app);
+        let program = system.programs.iter().find(|program| program.name == app);
+        let (member, program) = member.zip(program).ok_or(Error::NotAnApp(app.into()))?;
+        let contents = member.contents(&program.elf, Some(package.into()))?;
+        contents.pack(Some(key)).map_err(|cause| Error::Package { path: app.into(), cause })
+    }
 }
 
 impl Member {
+    fn contents(&self, elf: &Path, package: Option<String>) -> Result<Contents> {
+        let options = manifest::Options { package, ..Default::default() };
+        app::Declaration::read(&self.directory, &options)?.with_code(elf)
+    }
+
     fn install(&self, binaries: &[&Binary], system: &mut System) -> Result<()> {
         let stripped =
             |it: &Binary| elf::strip(&read(&it.elf)?).ok_or(Error::BadElf(it.elf.clone()));
@@ -197,8 +220,7 @@ impl Member {
             return Ok(());
         }
         let [binary] = binaries else { return Err(Error::NotOneBinary(self.name.clone())) };
-        let contents =
-            app::Declaration::read(&self.directory, &Default::default())?.with_code(&binary.elf)?;
+        let contents = self.contents(&binary.elf, self.declared.application_id.clone())?;
         let refused = |cause| Error::Package { path: self.directory.clone(), cause };
         let (directory, name) = (package::SYSTEM_DIRECTORY, contents.manifest.package());
         let path = format!("{directory}{name}.{}", package::EXTENSION);

@@ -8,6 +8,7 @@ mod adb;
 mod binder;
 mod coldstart;
 mod command;
+mod faults;
 mod kernel;
 mod launch;
 mod release;

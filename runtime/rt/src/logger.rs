@@ -1,7 +1,11 @@
 //! The main log. The `log` crate's macros write to it, with their target as the tag.
 
 use core::fmt::{self, Write};
-use sys::{limits::LOG_RECORD_BYTES, log::Level};
+use core::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
+use sys::{Uid, limits::LOG_RECORD_BYTES, log::Level};
+
+/// Warnings that apps' calls may cause in one process in a second.
+const PROVOKED_WARNINGS: u32 = 64;
 
 /// Writes one record, cut to the size that the kernel keeps.
 pub fn write(level: Level, tag: &str, message: fmt::Arguments) {
@@ -31,6 +35,22 @@ impl Write for Line {
     }
 }
 
+/// The kernel limits what an app logs, but not what it gets the system to log about it.
+#[cold]
+fn is_one_warning_too_many() -> bool {
+    static SECOND: AtomicU64 = AtomicU64::new(0);
+    static COUNT: AtomicU32 = AtomicU32::new(0);
+
+    if Uid(binder::calling_uid()).is_system() {
+        return false;
+    }
+    let second = crate::time::uptime().as_secs();
+    if SECOND.swap(second, Relaxed) != second {
+        COUNT.store(0, Relaxed);
+    }
+    COUNT.fetch_add(1, Relaxed) >= PROVOKED_WARNINGS
+}
+
 struct Logger;
 
 impl log::Log for Logger {
@@ -41,6 +61,7 @@ impl log::Log for Logger {
     fn log(&self, record: &log::Record) {
         let level = match record.level() {
             log::Level::Error => Level::Error,
+            log::Level::Warn if is_one_warning_too_many() => return,
             log::Level::Warn => Level::Warn,
             log::Level::Info => Level::Info,
             log::Level::Debug => Level::Debug,
