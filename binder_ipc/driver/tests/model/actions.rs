@@ -43,7 +43,7 @@ impl World {
             1 if self.threads_of(process).len() > 1 => self.end_thread(thread),
             ..50 if self.stack(thread).len() < 12 => self.call(thread, 0),
             ..75 => self.call(thread, ONEWAY),
-            ..140 => self.receive(thread, true),
+            75..140 => self.receive(thread, true),
             140..160 => _ = self.free_one(process),
             160..180 => self.adjust(process),
             180..190 => self.link_or_unlink(process),
