@@ -1,6 +1,7 @@
 //! The kernel as binder's driver sees it.
 
 use crate::kernel::Executive;
+use crate::sched::ThreadRef;
 use binder_driver::{Host, MemoryKey, ProcessKey, ThreadKey};
 use bytemuck::{cast_slice, cast_slice_mut};
 use sys::binder::Event;
@@ -11,7 +12,7 @@ use vm::rest_of_page;
 impl Executive {
     /// Makes `event` the result of a thread's system call.
     #[inline(always)]
-    pub fn deliver(&mut self, thread: ThreadKey, event: Event) {
+    pub fn deliver(&mut self, thread: ThreadRef, event: Event) {
         event.encode(self.registers(thread).first());
     }
 }
@@ -57,18 +58,19 @@ impl Host for Executive {
 
     #[inline(always)]
     fn wake(&mut self, thread: ThreadKey, event: Event) {
+        let thread = self.scheduler.threads.find(thread);
         self.deliver(thread, event);
         self.scheduler.wake_unlisted(thread);
     }
 
     #[inline(always)]
     fn priority(&self, thread: ThreadKey) -> Priority {
-        self.scheduler.threads[thread].priority()
+        self.scheduler.threads[self.scheduler.threads.find(thread)].priority()
     }
 
     #[inline(always)]
     fn inherit(&mut self, thread: ThreadKey, floor: Priority) -> Priority {
-        self.scheduler.set_floor(thread, floor)
+        self.scheduler.set_floor(self.scheduler.threads.find(thread), floor)
     }
 
     fn next_thread(&self) -> ThreadKey {

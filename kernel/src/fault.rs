@@ -4,8 +4,8 @@ use crate::arch::context::Registers;
 use crate::arch::cpu;
 use crate::kernel::Kernel;
 use crate::log::{MAIN_LOG, Ring};
-use crate::sched::Wait;
-use binder_driver::{ProcessKey, ThreadKey};
+use crate::sched::{ThreadRef, Wait};
+use binder_driver::ProcessKey;
 use bytemuck::{Zeroable, bytes_of_mut};
 use core::fmt::{self, Write};
 use defmt::Display2Format;
@@ -59,7 +59,7 @@ fn bad(touch: Touch) -> Fault {
 
 impl Kernel {
     #[inline(never)]
-    pub fn fault(&mut self, thread: ThreadKey, syndrome: u64) {
+    pub fn fault(&mut self, thread: ThreadRef, syndrome: u64) {
         let (executive, address) = (&mut self.executive, cpu::fault_address());
         let process = executive.scheduler.threads[thread].process;
         let touch = match cause(syndrome) {
@@ -84,7 +84,7 @@ impl Kernel {
     }
 
     #[cold]
-    fn crash(&mut self, thread: ThreadKey, fault: Fault, address: usize) {
+    fn crash(&mut self, thread: ThreadRef, fault: Fault, address: usize) {
         let Registers { pc, x, .. } = *self.executive.registers(thread);
         let (key, tid) = {
             let thread = &self.executive.scheduler.threads[thread];

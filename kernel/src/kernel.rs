@@ -1,5 +1,6 @@
 //! All of the kernel's state, and the one lock around it.
 
+use crate::arch::arena::Arena;
 use crate::arch::cpu::Yield;
 use crate::arch::machine::Hardware;
 use crate::console::Console;
@@ -17,7 +18,9 @@ use spin::mutex::SpinMutex;
 /// logs', which are taken inside this one.
 pub static KERNEL: SpinMutex<Kernel, Yield> = SpinMutex::new(Kernel {
     executive: Executive {
-        scheduler: Scheduler::new(),
+        // SAFETY: no other is made.
+        #[allow(unsafe_code)]
+        scheduler: Scheduler::new(unsafe { Arena::new() }),
         processes: Processes::new(),
         ram: Ram::new(Hardware),
         memories: Table::new(),
@@ -33,13 +36,15 @@ pub static KERNEL: SpinMutex<Kernel, Yield> = SpinMutex::new(Kernel {
 
 pub type Ram = vm::Ram<'static, Hardware>;
 
+/// In this order, what every trap touches is near enough to the start for one instruction to reach.
+#[repr(C)]
 pub struct Kernel {
-    pub executive: Executive,
     pub binder: Driver,
+    pub trace: Trace,
+    pub executive: Executive,
     pub console: Console,
     pub devices: Devices,
     pub totals: Totals,
-    pub trace: Trace,
     /// The boot archive.
     pub archive: boards::Region,
     /// Below this many free pages, the threads in `memory_wait` wake.
@@ -47,9 +52,10 @@ pub struct Kernel {
 }
 
 /// Threads, processes and memory: the part that binder's driver builds on, and calls back into.
+#[repr(C)]
 pub struct Executive {
-    pub scheduler: Scheduler,
     pub processes: Processes,
-    pub ram: Ram,
     pub memories: Table<MemoryKey, SharedMemory>,
+    pub ram: Ram,
+    pub scheduler: Scheduler,
 }

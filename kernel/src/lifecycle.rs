@@ -4,10 +4,10 @@ use crate::arch::context::{Context, Registers};
 use crate::kernel::{Executive, Kernel};
 use crate::log::Allowance;
 use crate::process::{Process, Processes, quota};
-use crate::sched::{Thread, Wait};
+use crate::sched::{Thread, ThreadRef, Wait};
 use alloc::vec::Vec;
 use binder_driver::table::{Key, make_room};
-use binder_driver::{MemoryKey, ProcessKey, ThreadKey};
+use binder_driver::{MemoryKey, ProcessKey};
 use bytemuck::Zeroable;
 use core::ops::Range;
 use sys::layout::{PROGRAM, STACK_SLOT, STACKS};
@@ -25,7 +25,7 @@ fn stack(slot: usize) -> Range<usize> {
 
 impl Executive {
     #[inline(always)]
-    pub fn registers(&mut self, thread: ThreadKey) -> &mut Registers {
+    pub fn registers(&mut self, thread: ThreadRef) -> &mut Registers {
         self.scheduler.threads[thread].context.registers()
     }
 
@@ -67,7 +67,7 @@ impl Executive {
         Ok(tid)
     }
 
-    fn slot_of(&self, process: ProcessKey, thread: ThreadKey) -> usize {
+    fn slot_of(&self, process: ProcessKey, thread: ThreadRef) -> usize {
         let slot = self.processes[process].threads.iter().position(|&it| it == Some(thread));
         slot.expect("a thread is in its process")
     }
@@ -109,7 +109,7 @@ impl Kernel {
     pub fn fork(
         &mut self,
         parent: ProcessKey,
-        thread: ThreadKey,
+        thread: ThreadRef,
         priority: Priority,
     ) -> Result<Pid> {
         let key = self.add_process(Some(parent), |executive, asid| {
@@ -183,11 +183,11 @@ impl Kernel {
     }
 
     /// Ends this core's thread, and with the last one its process.
-    pub fn end_thread(&mut self, key: ProcessKey, thread: ThreadKey) {
-        if self.executive.processes[key].thread_keys().count() == 1 {
+    pub fn end_thread(&mut self, key: ProcessKey, thread: ThreadRef) {
+        if self.executive.processes[key].live_threads().count() == 1 {
             return self.end_process(key, ExitStatus::Exited(0));
         }
-        self.binder.remove_thread(&mut self.executive, thread);
+        self.binder.remove_thread(&mut self.executive, thread.key());
         self.executive.scheduler.remove(thread);
         let slot = self.executive.slot_of(key, thread);
         let process = &mut self.executive.processes[key];
@@ -204,7 +204,7 @@ impl Kernel {
         process.ending = Some(status);
         for slot in 0..process.threads.len() {
             let Some(thread) = self.executive.processes[key].threads[slot] else { continue };
-            self.binder.remove_thread(&mut self.executive, thread);
+            self.binder.remove_thread(&mut self.executive, thread.key());
             if self.executive.scheduler.remove(thread) {
                 self.executive.processes[key].threads[slot] = None;
             }
@@ -227,7 +227,8 @@ impl Kernel {
     fn bury_if_still(&mut self, key: ProcessKey) {
         let Executive { processes, scheduler, ram, .. } = &mut self.executive;
         let process = &processes[key];
-        let Some(status) = process.ending.filter(|_| process.thread_keys().next().is_none()) else {
+        let Some(status) = process.ending.filter(|_| process.live_threads().next().is_none())
+        else {
             return;
         };
         let dead = processes.remove(key);

@@ -3,9 +3,10 @@
 use crate::arch::heap;
 use crate::kernel::Ram;
 use crate::log::Allowance;
+use crate::sched::ThreadRef;
 use alloc::vec::Vec;
+use binder_driver::ProcessKey;
 use binder_driver::table::{Table, make_room};
-use binder_driver::{ProcessKey, ThreadKey};
 use core::ops::{Index, IndexMut};
 use sys::limits::{APP_PAGES, PROCESSES};
 use sys::{Error, ExitStatus, Name, Pid, Priority, Result, Uid};
@@ -22,7 +23,7 @@ pub struct Process {
     pub name: Name,
     pub space: Space,
     /// By the slot of their stacks.
-    pub threads: Vec<Option<ThreadKey>>,
+    pub threads: Vec<Option<ThreadRef>>,
     /// Where the threads of binder's pool start, and at what priority.
     pub pool_entry: (u64, Priority),
     pub oom_adj: i16,
@@ -39,7 +40,7 @@ pub struct Process {
 }
 
 impl Process {
-    pub fn thread_keys(&self) -> impl Iterator<Item = ThreadKey> {
+    pub fn live_threads(&self) -> impl Iterator<Item = ThreadRef> {
         self.threads.iter().flatten().copied()
     }
 

@@ -5,8 +5,8 @@
 
 use crate::arch::cpu::{self, CoreId};
 use crate::kernel::Kernel;
+use crate::sched::ThreadRef;
 use alloc::vec::Vec;
-use binder_driver::ThreadKey;
 use bytemuck::{Zeroable, bytes_of_mut};
 use core::ops::Range;
 use sys::limits::CORES;
@@ -109,7 +109,7 @@ pub fn push(trace: &mut Trace, record: &Record) -> u64 {
 impl Kernel {
     /// A record that says only when, where and whose.
     #[inline]
-    pub fn event(&self, kind: Kind, thread: Option<ThreadKey>) -> Record {
+    pub fn event(&self, kind: Kind, thread: Option<ThreadRef>) -> Record {
         let (time, core) = (cpu::now(), CoreId::this().index() as u8);
         let mut record = Record { time, core, kind: kind as u8, ..Record::zeroed() };
         if let Some(thread) = thread.map(|thread| &self.executive.scheduler.threads[thread]) {

@@ -5,9 +5,9 @@ use crate::arch::cpu::{self, CoreId};
 use crate::arch::start::{board, platform};
 use crate::kernel::{KERNEL, Kernel};
 use crate::log::KERNEL_LOG;
-use crate::sched::Wait;
-use binder_driver::ThreadKey;
+use crate::sched::{ThreadRef, Wait};
 use boards::Interrupt;
+use core::hint::black_box;
 use sys::Error;
 
 type Guard = spin::mutex::SpinMutexGuard<'static, Kernel, cpu::Yield>;
@@ -17,19 +17,10 @@ const SYSTEM_CALL: u64 = 0x15;
 /// A system call or a fault.
 #[inline(always)]
 pub fn synchronous() -> Resumption {
-    let mut kernel = KERNEL.lock();
-    let Some(thread) = kernel.executive.scheduler.current() else {
-        kernel.remove_evicted();
-        return leave(kernel);
-    };
-    let syndrome = cpu::syndrome();
-    let same = kernel.executive.scheduler.threads[thread].context.resumption();
-    if syndrome >> 26 == SYSTEM_CALL {
-        kernel.system_call(thread);
-    } else {
-        kernel.fault(thread, syndrome);
-    }
-    if kernel.executive.scheduler.is_settled() { same } else { leave(kernel) }
+    // Knowing the address, the compiler would form it anew for each field, and reload the tables'
+    // bounds after every store.
+    let mut kernel = black_box(&KERNEL).lock();
+    kernel.handle_synchronous().unwrap_or_else(|| idle(kernel))
 }
 
 pub fn interrupt() -> Resumption {
@@ -49,9 +40,7 @@ pub fn join() -> Resumption {
 
 #[inline(always)]
 fn leave(mut kernel: Guard) -> Resumption {
-    let next = kernel.executive.scheduler.settle();
-    kernel.trace_switch();
-    next.unwrap_or_else(|| idle(kernel))
+    kernel.settle().unwrap_or_else(|| idle(kernel))
 }
 
 #[inline(never)]
@@ -67,14 +56,38 @@ fn idle(mut kernel: Guard) -> Resumption {
             kernel.totals.exclude(asleep, awake);
             kernel.handle_interrupts();
         }
-        if let Some(thread) = kernel.executive.scheduler.settle() {
-            kernel.trace_switch();
+        if let Some(thread) = kernel.settle() {
             return thread;
         }
     }
 }
 
 impl Kernel {
+    #[inline(always)]
+    fn handle_synchronous(&mut self) -> Option<Resumption> {
+        let syndrome = cpu::syndrome();
+        match self.executive.scheduler.current() {
+            Some(thread) if syndrome >> 26 == SYSTEM_CALL => self.system_call(thread),
+            Some(thread) => self.run(move |kernel| kernel.fault(thread, syndrome)),
+            None => self.run(Self::remove_evicted),
+        }
+    }
+
+    /// Does a trap's work, and finds the thread to return to. Each kind of work gets a function of its
+    /// own, and so saves only the registers that it needs.
+    #[inline(never)]
+    pub fn run(&mut self, work: impl FnOnce(&mut Self)) -> Option<Resumption> {
+        work(self);
+        self.settle()
+    }
+
+    #[inline(always)]
+    fn settle(&mut self) -> Option<Resumption> {
+        let next = self.executive.scheduler.settle();
+        self.trace_switch();
+        next
+    }
+
     fn handle_interrupts(&mut self) {
         self.totals.fold();
         self.announce_log();
@@ -101,10 +114,10 @@ impl Kernel {
         self.executive.scheduler.rearm();
     }
 
-    fn time_out(&mut self, thread: ThreadKey, wait: Wait) {
+    fn time_out(&mut self, thread: ThreadRef, wait: Wait) {
         match wait {
             Wait::Binder => {
-                let event = self.binder.time_out(&mut self.executive, thread);
+                let event = self.binder.time_out(&mut self.executive, thread.key());
                 self.executive.deliver(thread, event);
             }
             Wait::Futex(_) => self.executive.registers(thread).x[0] = Error::TimedOut as u64,

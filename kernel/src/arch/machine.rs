@@ -36,6 +36,21 @@ fn entry(table: Frame, index: usize) -> *mut u64 {
 }
 
 impl Hardware {
+    /// Asks the MMU where a byte of RAM is that this core's thread could read without a fault.
+    #[inline(always)]
+    pub fn readable(&self, address: usize) -> Option<Physical> {
+        const FAILED_OR_TYPE: u64 = 1 | 0xFF << 56;
+        const CACHED_RAM: u64 = 0xFF << 56;
+        let found: u64;
+        // SAFETY: a translation touches nothing, and reports its faults in the register.
+        unsafe {
+            asm!("at s1e0r, {}", "isb", "mrs {}, par_el1", in(reg) address, lateout(reg) found,
+                options(nostack, preserves_flags, readonly));
+        }
+        let frame = Frame::of(Physical(found as usize & 0xFFFF_FFFF_FFFF));
+        (found & FAILED_OR_TYPE == CACHED_RAM).then(|| frame.at(address))
+    }
+
     /// Reads the aligned word at `address`, all at once.
     #[inline(always)]
     pub fn word(&self, address: Physical) -> u32 {

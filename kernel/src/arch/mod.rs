@@ -1,5 +1,6 @@
-//! All that is aarch64, and all that is `unsafe`.
+//! All that is aarch64, and all that needs `unsafe`.
 
+pub mod arena;
 pub mod context;
 pub mod cpu;
 mod entry;

@@ -1,20 +1,21 @@
 //! Each core's state, changing the thread on this one, and sending for the others.
 
-use super::Scheduler;
 use super::thread::State;
+use super::{Scheduler, ThreadRef};
 use crate::arch::context::Resumption;
 use crate::arch::cpu::{self, CoreId};
 use crate::arch::machine::empty_space;
 use crate::arch::start::platform;
-use binder_driver::{ProcessKey, ThreadKey};
+use binder_driver::ProcessKey;
 use sys::Instant;
 
 /// Outside the kernel, a core's TTBR0_EL1 is that of its current or evicted thread, or the empty space.
 /// So once a process has no threads, no core can walk its tables.
+#[repr(align(64))]
 pub struct Core {
-    pub current: Option<ThreadKey>,
+    pub current: Option<ThreadRef>,
     /// Killed while it ran here.
-    evicted: Option<ThreadKey>,
+    evicted: Option<ThreadRef>,
     space: u64,
     /// An IPI is on its way.
     kicked: bool,
@@ -65,14 +66,12 @@ impl Scheduler {
     }
 
     #[inline(always)]
-    pub(super) fn switch_to(&mut self, next: Option<ThreadKey>) -> Option<Resumption> {
+    pub(super) fn switch_to(&mut self, next: Option<ThreadRef>) -> Option<Resumption> {
         let core = &mut self.cores[CoreId::this().index()];
         let previous = core::mem::replace(&mut core.current, next);
-        if previous != next {
-            match previous {
-                Some(previous) => self.threads[previous].context.save_extras(),
-                None => self.idle &= !bit(CoreId::this()),
-            }
+        match previous {
+            Some(previous) => self.threads[previous].context.save_extras(),
+            None => self.idle &= !bit(CoreId::this()),
         }
         let Some(key) = next else {
             self.go_idle();
@@ -80,12 +79,11 @@ impl Scheduler {
         };
         let thread = &mut self.threads[key];
         thread.state = State::Running;
-        if previous != next {
-            thread.context.load_extras();
-            core.enter_space(thread.space);
-            self.switches += 1;
-        }
-        Some(thread.context.resumption())
+        let (space, resumption) = (thread.space, thread.context.resumption());
+        thread.context.load_extras();
+        core.enter_space(space);
+        self.switches += u64::from(previous != next);
+        Some(resumption)
     }
 
     #[inline(never)]
@@ -134,10 +132,11 @@ impl Scheduler {
 
     pub fn acknowledge_kick(&mut self) {
         self.core().kicked = false;
+        self.unsettled = true;
     }
 
     /// Takes a thread away from the other core that runs it.
-    pub(super) fn evict(&mut self, key: ThreadKey) {
+    pub(super) fn evict(&mut self, key: ThreadRef) {
         let runs_it = |core: &CoreId| self.cores[core.index()].current == Some(key);
         let id = CoreId::all().find(runs_it).expect("a running thread has a core");
         let core = &mut self.cores[id.index()];
@@ -146,7 +145,7 @@ impl Scheduler {
     }
 
     /// Ends the thread that was killed while it ran on this core.
-    pub fn take_evicted(&mut self) -> Option<(ThreadKey, ProcessKey)> {
+    pub fn take_evicted(&mut self) -> Option<(ThreadRef, ProcessKey)> {
         let key = self.core().evicted.take()?;
         self.vacate();
         Some((key, self.threads.remove(key).process))
@@ -156,6 +155,5 @@ impl Scheduler {
     pub(super) fn vacate(&mut self) {
         self.core().current = None;
         self.core().enter_space(empty_space());
-        self.unsettled = true;
     }
 }

@@ -1,13 +1,13 @@
 //! The sleeping threads that have a deadline: a binary heap in which each knows its place, so that
 //! waking one early is as cheap as its time-out.
 
+use super::ThreadRef;
 use super::thread::Threads;
 use alloc::vec::Vec;
-use binder_driver::ThreadKey;
 use binder_driver::table::make_room;
 use sys::{Instant, Result};
 
-pub struct Deadlines(Vec<(Instant, ThreadKey)>);
+pub struct Deadlines(Vec<(Instant, ThreadRef)>);
 
 impl Deadlines {
     pub const fn new() -> Self {
@@ -19,11 +19,11 @@ impl Deadlines {
         make_room(&mut self.0, threads, usize::MAX, |_| Ok(()))
     }
 
-    pub fn earliest(&self) -> Option<(Instant, ThreadKey)> {
+    pub fn earliest(&self) -> Option<(Instant, ThreadRef)> {
         self.0.first().copied()
     }
 
-    pub fn insert(&mut self, threads: &mut Threads, key: ThreadKey, deadline: Instant) {
+    pub fn insert(&mut self, threads: &mut Threads, key: ThreadRef, deadline: Instant) {
         self.0.push((deadline, key));
         self.sift(threads, self.0.len() - 1);
     }
@@ -50,7 +50,7 @@ impl Deadlines {
         self.put(threads, place, entry);
     }
 
-    fn put(&mut self, threads: &mut Threads, place: usize, entry: (Instant, ThreadKey)) {
+    fn put(&mut self, threads: &mut Threads, place: usize, entry: (Instant, ThreadRef)) {
         self.0[place] = entry;
         threads[entry.1].deadline = Some(place as u32);
     }

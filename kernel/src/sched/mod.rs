@@ -11,11 +11,10 @@ mod sleep;
 mod thread;
 mod timer;
 
-pub use thread::{Thread, Wait};
+pub use thread::{Thread, ThreadRef, Wait};
 
 use crate::arch::context::Resumption;
 use crate::arch::cpu::CoreId;
-use binder_driver::ThreadKey;
 use cores::Core;
 use deadlines::Deadlines;
 use ready::ReadyQueue;
@@ -24,27 +23,29 @@ use sys::limits::CORES;
 use sys::{Priority, Result};
 use thread::{State, Threads};
 
+/// The large fields are last, as in [`crate::kernel::Kernel`].
+#[repr(C)]
 pub struct Scheduler {
     pub threads: Threads,
-    ready: ReadyQueue,
-    sleepers: Sleepers,
     deadlines: Deadlines,
     cores: [Core; CORES],
     /// A bit for each core that has nothing to do, and has not been sent for.
     idle: u8,
     online: u8,
     /// The first thread that this trap has woken. It is ready, but in no list.
-    woken: Option<ThreadKey>,
-    /// This trap has done something that may change who should run.
+    woken: Option<ThreadRef>,
+    /// This trap has done something that may cost a running thread its core, or needs another core.
     unsettled: bool,
     pub switches: u64,
     pub idles: u64,
+    ready: ReadyQueue,
+    sleepers: Sleepers,
 }
 
 impl Scheduler {
-    pub const fn new() -> Self {
+    pub const fn new(threads: Threads) -> Self {
         Self {
-            threads: Threads::new(),
+            threads,
             ready: ReadyQueue::new(),
             sleepers: Sleepers::new(),
             deadlines: Deadlines::new(),
@@ -60,24 +61,18 @@ impl Scheduler {
 
     /// The thread whose registers are on this core. `None` if it was killed while it ran.
     #[inline(always)]
-    pub fn current(&self) -> Option<ThreadKey> {
+    pub fn current(&self) -> Option<ThreadRef> {
         self.cores[CoreId::this().index()].current
-    }
-
-    /// Whether the thread that trapped can simply go on.
-    #[inline(always)]
-    pub fn is_settled(&self) -> bool {
-        !self.unsettled
     }
 
     /// Makes sure that [`Self::add`] cannot fail.
     pub fn reserve(&mut self) -> Result<()> {
-        self.threads.reserve(1, usize::MAX, |_| Ok(()))?;
+        self.threads.reserve()?;
         self.deadlines.reserve(self.threads.count() as usize + 1)
     }
 
     /// Adds a thread that is ready to run.
-    pub fn add(&mut self, thread: Thread) -> ThreadKey {
+    pub fn add(&mut self, thread: Thread) -> ThreadRef {
         let key = self.threads.insert(thread);
         self.make_ready(key);
         key
@@ -85,7 +80,7 @@ impl Scheduler {
 
     /// Ends a thread. If it is running on another core, that core is told to leave it, and this returns
     /// false: the thread lasts until that core's [`Self::take_evicted`].
-    pub fn remove(&mut self, key: ThreadKey) -> bool {
+    pub fn remove(&mut self, key: ThreadRef) -> bool {
         match self.threads[key].state {
             State::Running if self.current() != Some(key) => {
                 self.evict(key);
@@ -104,40 +99,39 @@ impl Scheduler {
     }
 
     /// Sends this core's thread behind the others of its priority.
-    pub fn yield_core(&mut self, key: ThreadKey) {
+    pub fn yield_core(&mut self, key: ThreadRef) {
         self.queue_woken();
         self.threads[key].state = State::Ready;
         self.ready.push_back(&mut self.threads, key);
-        self.unsettled = true;
     }
 
-    pub fn set_wanted(&mut self, key: ThreadKey, wanted: Priority) {
+    pub fn set_wanted(&mut self, key: ThreadRef, wanted: Priority) {
         self.threads[key].wanted = wanted;
         self.refresh_priority(key);
     }
 
-    pub fn set_ceiling(&mut self, key: ThreadKey, ceiling: Priority) {
+    pub fn set_ceiling(&mut self, key: ThreadRef, ceiling: Priority) {
         self.threads[key].ceiling = ceiling;
         self.refresh_priority(key);
     }
 
     /// Returns the floor that the thread had.
     #[inline(always)]
-    pub fn set_floor(&mut self, key: ThreadKey, floor: Priority) -> Priority {
+    pub fn set_floor(&mut self, key: ThreadRef, floor: Priority) -> Priority {
         let before = core::mem::replace(&mut self.threads[key].floor, floor);
         self.refresh_priority(key);
         before
     }
 
     #[inline(always)]
-    fn refresh_priority(&mut self, key: ThreadKey) {
+    fn refresh_priority(&mut self, key: ThreadRef) {
         let thread = &self.threads[key];
         if thread.priority != thread.due_priority() {
             self.run_at(key, thread.due_priority());
         }
     }
 
-    fn run_at(&mut self, key: ThreadKey, priority: Priority) {
+    fn run_at(&mut self, key: ThreadRef, priority: Priority) {
         let queued = self.threads[key].state == State::Ready && self.woken != Some(key);
         if queued {
             self.ready.remove(&mut self.threads, key);
@@ -150,7 +144,7 @@ impl Scheduler {
     }
 
     #[inline(always)]
-    fn make_ready(&mut self, key: ThreadKey) {
+    fn make_ready(&mut self, key: ThreadRef) {
         self.threads[key].state = State::Ready;
         self.unsettled = true;
         match self.woken {
@@ -160,7 +154,7 @@ impl Scheduler {
     }
 
     #[inline(never)]
-    fn queue_behind_woken(&mut self, key: ThreadKey) {
+    fn queue_behind_woken(&mut self, key: ThreadRef) {
         self.queue_woken();
         self.ready.push_back(&mut self.threads, key);
     }
@@ -175,33 +169,47 @@ impl Scheduler {
     /// Gives this core the thread that should have it, and sends for other cores if more are ready.
     #[inline(always)]
     pub fn settle(&mut self) -> Option<Resumption> {
-        self.unsettled = false;
-        let running = self.current().filter(|&key| self.threads[key].state == State::Running);
-        let next = match (running, self.woken) {
-            (None, Some(woken)) if !self.ready.has_above(self.threads[woken].priority) => {
-                self.woken.take()
+        let unsettled = core::mem::take(&mut self.unsettled);
+        let resumption = match self.current() {
+            Some(thread) if self.threads[thread].state == State::Running => {
+                let same = Some(self.threads[thread].context.resumption());
+                if !unsettled {
+                    return same;
+                }
+                self.queue_woken();
+                // An idle core can take whatever outranks this thread.
+                if self.idle == 0 && self.ready.has_above(self.threads[thread].priority) {
+                    self.pre_empt(thread)
+                } else {
+                    same
+                }
             }
             _ => {
-                self.queue_woken();
-                self.choose(running)
+                let next = self.take_next();
+                self.switch_to(next)
             }
         };
-        let resumption = self.switch_to(next);
         if !self.ready.is_empty() {
             self.share_out();
         }
         resumption
     }
 
+    #[inline(never)]
+    fn pre_empt(&mut self, thread: ThreadRef) -> Option<Resumption> {
+        self.threads[thread].state = State::Ready;
+        self.ready.push_front(&mut self.threads, thread);
+        let next = self.ready.pop(&mut self.threads);
+        self.switch_to(next)
+    }
+
     #[inline(always)]
-    fn choose(&mut self, running: Option<ThreadKey>) -> Option<ThreadKey> {
-        if let Some(key) = running {
-            // An idle core can take whatever outranks this thread.
-            if self.idle != 0 || !self.ready.has_above(self.threads[key].priority) {
-                return running;
+    fn take_next(&mut self) -> Option<ThreadRef> {
+        if let Some(woken) = self.woken.take() {
+            if !self.ready.has_above(self.threads[woken].priority) {
+                return Some(woken);
             }
-            self.threads[key].state = State::Ready;
-            self.ready.push_front(&mut self.threads, key);
+            self.ready.push_back(&mut self.threads, woken);
         }
         self.ready.pop(&mut self.threads)
     }

@@ -1,7 +1,7 @@
 //! The threads that wait for a core: one queue for all cores, with a list for each priority.
 
+use super::ThreadRef;
 use super::thread::{List, Threads};
-use binder_driver::ThreadKey;
 use sys::Priority;
 
 const LEVELS: usize = Priority::MAX.0 as usize + 1;
@@ -32,38 +32,39 @@ impl ReadyQueue {
     }
 
     #[inline(always)]
-    pub fn push_back(&mut self, threads: &mut Threads, key: ThreadKey) {
+    pub fn push_back(&mut self, threads: &mut Threads, key: ThreadRef) {
         let level = level(threads[key].priority);
         self.lists[level].push_back(threads, key);
         self.levels |= 1 << level;
     }
 
-    pub fn push_front(&mut self, threads: &mut Threads, key: ThreadKey) {
+    pub fn push_front(&mut self, threads: &mut Threads, key: ThreadRef) {
         let level = level(threads[key].priority);
         self.lists[level].push_front(threads, key);
         self.levels |= 1 << level;
     }
 
-    pub fn remove(&mut self, threads: &mut Threads, key: ThreadKey) {
-        self.remove_at(threads, level(threads[key].priority), key);
+    pub fn remove(&mut self, threads: &mut Threads, key: ThreadRef) {
+        let level = level(threads[key].priority);
+        self.lists[level].remove(threads, key);
+        self.note_if_empty(level);
     }
 
     /// Takes the first thread of the highest priority.
     #[inline(always)]
-    pub fn pop(&mut self, threads: &mut Threads) -> Option<ThreadKey> {
+    pub fn pop(&mut self, threads: &mut Threads) -> Option<ThreadRef> {
         let level = self.levels.checked_ilog2()? as usize;
-        let key = self.lists[level].first?;
-        self.remove_at(threads, level, key);
-        Some(key)
+        let first = self.lists[level].pop_front(threads);
+        self.note_if_empty(level);
+        first
     }
 
-    pub fn first_at(&self, priority: Priority) -> Option<ThreadKey> {
+    pub fn first_at(&self, priority: Priority) -> Option<ThreadRef> {
         self.lists[level(priority)].first
     }
 
     #[inline(always)]
-    fn remove_at(&mut self, threads: &mut Threads, level: usize, key: ThreadKey) {
-        self.lists[level].remove(threads, key);
+    fn note_if_empty(&mut self, level: usize) {
         if self.lists[level].first.is_none() {
             self.levels &= !(1 << level);
         }

@@ -1,9 +1,9 @@
 //! Putting threads to sleep, and waking them.
 
-use super::Scheduler;
 use super::thread::{List, State, Wait};
+use super::{Scheduler, ThreadRef};
+use binder_driver::ProcessKey;
 use binder_driver::table::Key;
-use binder_driver::{ProcessKey, ThreadKey};
 use sys::Instant;
 use sys::limits::PROCESSES;
 
@@ -33,7 +33,7 @@ impl Sleepers {
 impl Scheduler {
     /// Puts this core's thread to sleep.
     #[inline(always)]
-    pub fn sleep(&mut self, key: ThreadKey, wait: Wait, deadline: Instant) {
+    pub fn sleep(&mut self, key: ThreadRef, wait: Wait, deadline: Instant) {
         let thread = &mut self.threads[key];
         thread.state = State::Waiting(wait);
         if let Some(list) = self.sleepers.list(wait, thread.process) {
@@ -42,18 +42,17 @@ impl Scheduler {
         if deadline != Instant::NEVER {
             self.set_deadline(key, deadline);
         }
-        self.unsettled = true;
     }
 
     /// Wakes a thread that is asleep.
-    pub fn wake(&mut self, key: ThreadKey) {
+    pub fn wake(&mut self, key: ThreadRef) {
         self.end_wait(key);
         self.make_ready(key);
     }
 
     /// Wakes a thread that is in no list, as one that waits for binder is not.
     #[inline(always)]
-    pub fn wake_unlisted(&mut self, key: ThreadKey) {
+    pub fn wake_unlisted(&mut self, key: ThreadRef) {
         self.clear_deadline(key);
         self.make_ready(key);
     }
@@ -62,7 +61,9 @@ impl Scheduler {
     #[inline(always)]
     pub fn wake_in(&mut self, process: ProcessKey, wait: Wait, mut count: u32) {
         let mut next = self.sleepers.list(wait, process).and_then(|list| list.first);
-        while let Some(key) = next.filter(|_| count > 0) {
+        while count > 0
+            && let Some(key) = next
+        {
             next = self.threads[key].next;
             if self.threads[key].state == State::Waiting(wait)
                 && let Some(list) = self.sleepers.list(wait, process)
@@ -79,7 +80,7 @@ impl Scheduler {
         self.wake_in(ProcessKey::at(0), wait, u32::MAX);
     }
 
-    pub(super) fn end_wait(&mut self, key: ThreadKey) {
+    pub(super) fn end_wait(&mut self, key: ThreadRef) {
         let thread = &self.threads[key];
         if let State::Waiting(wait) = thread.state
             && let Some(list) = self.sleepers.list(wait, thread.process)

@@ -1,11 +1,13 @@
 //! A thread, and the lists that hold threads.
 
+use crate::arch::arena::{Arena, Ref};
 use crate::arch::context::Context;
-use binder_driver::table::Table;
 use binder_driver::{ProcessKey, ThreadKey};
 use sys::{DeviceId, Priority, Tid};
 
-pub type Threads = Table<ThreadKey, Thread>;
+pub type Threads = Arena<ThreadKey, Thread>;
+/// A thread, to the kernel. The driver of binder knows it by its key.
+pub type ThreadRef = Ref<ThreadKey, Thread>;
 
 /// What a thread sleeps on.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -46,8 +48,8 @@ pub struct Thread {
     pub(super) floor: Priority,
     /// Its place among the deadlines.
     pub(super) deadline: Option<u32>,
-    previous: Option<ThreadKey>,
-    pub(super) next: Option<ThreadKey>,
+    previous: Option<ThreadRef>,
+    pub(super) next: Option<ThreadRef>,
 }
 
 impl Thread {
@@ -95,22 +97,22 @@ impl Thread {
 /// Threads in order. A thread is in one list at most.
 #[derive(Clone, Copy)]
 pub struct List {
-    pub first: Option<ThreadKey>,
-    last: Option<ThreadKey>,
+    pub first: Option<ThreadRef>,
+    last: Option<ThreadRef>,
 }
 
 impl List {
     pub const EMPTY: Self = Self { first: None, last: None };
 
     #[inline(always)]
-    pub fn push_back(&mut self, threads: &mut Threads, key: ThreadKey) {
+    pub fn push_back(&mut self, threads: &mut Threads, key: ThreadRef) {
         let previous = self.last.replace(key);
         let thread = &mut threads[key];
         (thread.previous, thread.next) = (previous, None);
         *previous.map_or(&mut self.first, |previous| &mut threads[previous].next) = Some(key);
     }
 
-    pub fn push_front(&mut self, threads: &mut Threads, key: ThreadKey) {
+    pub fn push_front(&mut self, threads: &mut Threads, key: ThreadRef) {
         let next = self.first.replace(key);
         let thread = &mut threads[key];
         (thread.previous, thread.next) = (None, next);
@@ -118,7 +120,15 @@ impl List {
     }
 
     #[inline(always)]
-    pub fn remove(&mut self, threads: &mut Threads, key: ThreadKey) {
+    pub fn pop_front(&mut self, threads: &mut Threads) -> Option<ThreadRef> {
+        let first = self.first?;
+        self.first = threads[first].next;
+        *self.first.map_or(&mut self.last, |next| &mut threads[next].previous) = None;
+        Some(first)
+    }
+
+    #[inline(always)]
+    pub fn remove(&mut self, threads: &mut Threads, key: ThreadRef) {
         let Thread { previous, next, .. } = threads[key];
         *previous.map_or(&mut self.first, |previous| &mut threads[previous].next) = next;
         *next.map_or(&mut self.last, |next| &mut threads[next].previous) = previous;

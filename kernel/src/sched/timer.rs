@@ -3,10 +3,9 @@
 //! A core's timer is set only when it must fire sooner than it was going to. It is left alone when a
 //! thread wakes early, which costs one idle interrupt instead of two writes for each wait.
 
-use super::Scheduler;
 use super::thread::{State, Wait};
+use super::{Scheduler, ThreadRef};
 use crate::arch::cpu;
-use binder_driver::ThreadKey;
 use sys::{Instant, Priority};
 
 const SLICES_PER_SECOND: u64 = 200;
@@ -53,7 +52,7 @@ impl Scheduler {
         }
     }
 
-    pub(super) fn set_deadline(&mut self, key: ThreadKey, deadline: Instant) {
+    pub(super) fn set_deadline(&mut self, key: ThreadRef, deadline: Instant) {
         self.deadlines.insert(&mut self.threads, key, deadline);
         if self.cores.iter().all(|core| deadline < core.alarm) {
             self.core().alarm = deadline;
@@ -62,7 +61,7 @@ impl Scheduler {
     }
 
     #[inline(always)]
-    pub(super) fn clear_deadline(&mut self, key: ThreadKey) {
+    pub(super) fn clear_deadline(&mut self, key: ThreadRef) {
         if let Some(place) = self.threads[key].deadline {
             self.threads[key].deadline = None;
             self.deadlines.remove(&mut self.threads, place);
@@ -70,7 +69,7 @@ impl Scheduler {
     }
 
     /// A thread whose deadline has come, and what it waits for.
-    pub fn overdue(&self, now: Instant) -> Option<(ThreadKey, Wait)> {
+    pub fn overdue(&self, now: Instant) -> Option<(ThreadRef, Wait)> {
         let (_, key) = self.deadlines.earliest().filter(|&(deadline, _)| deadline <= now)?;
         let State::Waiting(wait) = self.threads[key].state else {
             unreachable!("only a sleeping thread has a deadline")

@@ -43,7 +43,7 @@ impl Kernel {
         // No table is so large that a handle which does not fit would be in it.
         let target = Handle(first.try_into().unwrap_or(u32::MAX));
         let host = &mut self.executive;
-        let outcome = self.binder.call(host, caller.thread, target, &parcel, free, deadline);
+        let outcome = self.binder.call(host, caller.thread.key(), target, &parcel, free, deadline);
         self.obey(caller, outcome);
     }
 
@@ -52,7 +52,7 @@ impl Kernel {
         let Exchange { first, parcel, free, deadline } = self.exchange(caller);
         let reply = (first != 0).then_some(&parcel);
         let outcome =
-            self.binder.receive(&mut self.executive, caller.thread, reply, free, deadline);
+            self.binder.receive(&mut self.executive, caller.thread.key(), reply, free, deadline);
         self.obey(caller, outcome);
     }
 
@@ -61,7 +61,7 @@ impl Kernel {
         match outcome {
             Outcome::Return(event) => self.executive.deliver(thread, event),
             Outcome::Wait(deadline) if has_passed(deadline) => {
-                let event = self.binder.time_out(&mut self.executive, thread);
+                let event = self.binder.time_out(&mut self.executive, thread.key());
                 self.executive.deliver(thread, event);
             }
             Outcome::Wait(deadline) => {
@@ -146,8 +146,8 @@ impl Kernel {
             self.system_only(caller)?;
         }
         let key = self.executive.processes.live(pid)?;
-        let pending = self.executive.processes[key].thread_keys();
-        let pending = pending.flat_map(|thread| self.binder.pending_calls(thread));
+        let pending = self.executive.processes[key].live_threads();
+        let pending = pending.flat_map(|thread| self.binder.pending_calls(thread.key()));
         let pending: heapless::Vec<PendingCall, LISTED_CALLS> =
             pending.take(LISTED_CALLS.min(room as usize)).collect();
         self.copy_out(caller, state, bytes_of(&self.binder.state(key)))?;

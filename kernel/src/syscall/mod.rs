@@ -9,18 +9,19 @@ mod system;
 mod thread;
 mod trace;
 
+use crate::arch::context::Resumption;
 use crate::arch::{cpu, heap};
 use crate::kernel::Kernel;
 use crate::process::Process;
-use crate::sched::Wait;
-use binder_driver::{ProcessKey, ThreadKey};
+use crate::sched::{ThreadRef, Wait};
+use binder_driver::ProcessKey;
 use bytemuck::{Contiguous, NoUninit, bytes_of};
 use sys::{Error, Instant, Result, Syscall, Uid, log::Level};
 
 /// The thread that made the call.
 #[derive(Clone, Copy)]
 struct Caller {
-    thread: ThreadKey,
+    thread: ThreadRef,
     process: ProcessKey,
 }
 
@@ -50,20 +51,25 @@ fn variant<T: Contiguous<Int: TryFrom<u64>>>(argument: u64) -> Result<T> {
 impl Kernel {
     /// The calls that are counted in single instructions are made in line.
     #[inline(always)]
-    pub fn system_call(&mut self, thread: ThreadKey) {
+    pub fn system_call(&mut self, thread: ThreadRef) -> Option<Resumption> {
         let this = &mut self.executive.scheduler.threads[thread];
         let caller = Caller { thread, process: this.process };
-        match Syscall::from_integer(this.context.registers().x[8]) {
-            Some(Syscall::Call) => self.call(caller),
-            Some(Syscall::Receive) => self.receive(caller),
-            Some(Syscall::Identity) => self.identity(caller),
-            Some(Syscall::FutexWait) => self.futex_wait(caller),
-            Some(Syscall::FutexWake) => self.futex_wake(caller),
-            call => self.other_call(caller, call),
+        const CALL: u64 = Syscall::Call as u64;
+        const RECEIVE: u64 = Syscall::Receive as u64;
+        const IDENTITY: u64 = Syscall::Identity as u64;
+        const FUTEX_WAIT: u64 = Syscall::FutexWait as u64;
+        const FUTEX_WAKE: u64 = Syscall::FutexWake as u64;
+        match this.context.registers().x[8] {
+            CALL => self.run(move |kernel| kernel.call(caller)),
+            RECEIVE => self.run(move |kernel| kernel.receive(caller)),
+            IDENTITY => Some(self.identity(caller)),
+            FUTEX_WAIT => self.run(move |kernel| kernel.futex_wait(caller)),
+            FUTEX_WAKE => self.run(move |kernel| kernel.futex_wake(caller)),
+            number => self.run(move |it| it.other_call(caller, Syscall::from_integer(number))),
         }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn other_call(&mut self, caller: Caller, call: Option<Syscall>) {
         if call == Some(Syscall::FailAllocation) && self.process(caller).uid == Uid::ROOT {
             return self.fail_allocation(caller);

@@ -1,6 +1,7 @@
 //! Processes.
 
 use super::{Answer, Caller, DONE, value};
+use crate::arch::context::Resumption;
 use crate::kernel::{Executive, Kernel};
 use crate::sched::Wait;
 use bytemuck::Zeroable;
@@ -9,11 +10,12 @@ use sys::{Error, ExitStatus, Handle, Instant, Name, Pid, Priority, ProcessInfo, 
 
 impl Kernel {
     #[inline(always)]
-    pub(super) fn identity(&mut self, caller: Caller) {
+    pub(super) fn identity(&mut self, caller: Caller) -> Resumption {
         let thread = &mut self.executive.scheduler.threads[caller.thread];
         let process = &self.executive.processes[caller.process];
         let identity = [0, process.pid.0, process.parent.0, thread.tid.0, process.uid.0];
         *thread.context.registers().first() = identity.map(u64::from);
+        thread.context.resumption()
     }
 
     #[inline(never)]
@@ -108,7 +110,7 @@ impl Kernel {
         let key = processes.live(pid)?;
         let process = &mut processes[key];
         (process.oom_adj, process.ceiling) = (adj as i16, ceiling);
-        process.thread_keys().for_each(|thread| scheduler.set_ceiling(thread, ceiling));
+        process.live_threads().for_each(|thread| scheduler.set_ceiling(thread, ceiling));
         DONE
     }
 
@@ -125,13 +127,13 @@ impl Kernel {
             .from(first)
             .find(|(_, it)| it.ending.is_none() && (uid.is_system() || it.uid == uid))
             .ok_or(Error::NoSuchProcess)?;
-        let runnable = process.thread_keys().filter(|&it| scheduler.threads[it].is_runnable());
+        let runnable = process.live_threads().filter(|&it| scheduler.threads[it].is_runnable());
         let usage = process.space.usage(ram);
         let info = ProcessInfo {
             pid: process.pid,
             parent: process.parent,
             uid: process.uid,
-            threads: process.thread_keys().count() as u32,
+            threads: process.live_threads().count() as u32,
             runnable: runnable.count() as u32,
             oom_adj: process.oom_adj.into(),
             resident_pages: usage.resident,

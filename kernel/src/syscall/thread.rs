@@ -16,7 +16,8 @@ impl Kernel {
         let start =
             |it: &mut Executive| it.start_thread(caller.process, (entry, priority), argument);
         let thread = self.binder.add_thread(&mut self.executive, caller.process, start)?;
-        value(self.executive.scheduler.threads[thread].tid.0)
+        let threads = &self.executive.scheduler.threads;
+        value(threads[threads.find(thread)].tid.0)
     }
 
     pub(super) fn thread_exit(&mut self, caller: Caller) -> Result<Answer> {
@@ -68,8 +69,12 @@ impl Executive {
         if !address.is_multiple_of(4) {
             return Err(Error::BadAddress);
         }
-        let word =
-            self.processes[caller.process].space.locate(&mut self.ram, address, Access::Read)?;
+        let word = match self.ram.machine.readable(address) {
+            Some(word) => word,
+            None => {
+                self.processes[caller.process].space.locate(&mut self.ram, address, Access::Read)?
+            }
+        };
         if self.ram.machine.word(word) != expected {
             return Err(Error::WouldBlock);
         }
