@@ -90,6 +90,8 @@ pub enum DeviceKind {
     Gpio,
     /// The SDHCI controller that can reach the Pi's card slot: EMMC2 on the Pi 4.
     Sdhci,
+    /// The pixels of [`Board::framebuffer`], which are memory and not registers.
+    Framebuffer,
 }
 
 /// How a device sees RAM.

@@ -1,6 +1,6 @@
 //! The kernel's drivers, put together for one board.
 
-use crate::board::{Board, PI3_LEAST_RAM};
+use crate::board::{Board, Device, DeviceKind, Dma, PI3_LEAST_RAM};
 use crate::drivers::gpio::Gpio;
 use crate::drivers::interrupts::Interrupts;
 use crate::drivers::mailbox::{ClockId, Mailbox, MailboxError};
@@ -94,6 +94,12 @@ impl<R: Registers, C: Clock> Platform<R, C> {
             // RAM is mapped cached, and no page may have two memory types.
             let is_ram = |pages| board.memory.iter().any(|ram| ram.overlaps(pages));
             board.framebuffer = screen.filter(|screen| !is_ram(screen.memory.pages()));
+            if let Some(screen) = board.framebuffer {
+                let (kind, registers) = (DeviceKind::Framebuffer, screen.memory);
+                // A Pi has far fewer devices than there is room for.
+                let _ =
+                    board.devices.push(Device { kind, registers, line: None, dma: Dma::VIDEOCORE });
+            }
         });
         memory
             .and(uart_rate.map_err(BringUpError::UartClock))

@@ -7,6 +7,7 @@ use link::{Channel, Stream};
 use qemu::{Deadline, Ending, Input, Line, Received, Session, adb};
 use std::io::{self, IsTerminal, Write};
 use std::os::fd::{AsFd, BorrowedFd};
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(300);
@@ -24,6 +25,9 @@ pub struct ShellArgs {
     /// Let `adb connect 127.0.0.1:PORT` reach the system; with 0, a free port is chosen
     #[arg(long, value_name = "PORT")]
     adb: Option<u16>,
+    /// Save the screen as it is after the last command
+    #[arg(long, value_name = "FILE.png")]
+    screenshot: Option<PathBuf>,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -32,6 +36,10 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 impl ShellArgs {
+    pub fn has_commands(&self) -> bool {
+        self.commands.is_some()
+    }
+
     /// Uses the shell on `line`, and returns its last status and the session, which is still
     /// connected. If the system is `attended`, a person decides when it starts.
     pub fn attach(
@@ -58,6 +66,10 @@ impl ShellArgs {
             None => run_lines(&mut session, deadline, self.adb.is_some()),
             Some(commands) => run_script(&mut session, commands, deadline),
         };
+        if let (Some(file), Ok(ending)) = (&self.screenshot, &ending) {
+            let saved = save_screenshot(&mut session, *ending, file);
+            saved.with_context(|| format!("--screenshot {}", file.display()))?;
+        }
         match (ending, timeout) {
             (Err(error @ qemu::Error::TimedOut(_)), Some(timeout)) => {
                 Err(error).context(format!("--timeout {}", timeout.as_secs_f64()))
@@ -75,6 +87,20 @@ pub fn await_boot(session: &mut Session) -> qemu::Result<()> {
         why => eprintln!("morula: {why}. It is left untouched, and nothing of this run is kept."),
     }
     Ok(())
+}
+
+fn save_screenshot(session: &mut Session, ending: Ending, file: &Path) -> anyhow::Result<()> {
+    anyhow::ensure!(
+        !matches!(ending, Ending::PowerOff | Ending::Reboot),
+        "the system has shut down"
+    );
+    let (mut png, mut complaint) = (Vec::new(), Vec::new());
+    session.timeout = Some(DEFAULT_TIMEOUT);
+    let ending = session.stream("screencap -p", Input::NONE, |stream, bytes| {
+        if stream == Stream::Stdout { &mut png } else { &mut complaint }.write_all(bytes)
+    })?;
+    anyhow::ensure!(ending.status() == 0, "{}", String::from_utf8_lossy(&complaint).trim_end());
+    Ok(std::fs::write(file, png)?)
 }
 
 fn run_script(session: &mut Session, script: &str, deadline: Deadline) -> qemu::Result<Ending> {

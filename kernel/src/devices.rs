@@ -40,6 +40,7 @@ fn kind_of(device: &boards::Device) -> Option<DeviceKind> {
         },
         boards::DeviceKind::FwCfg => DeviceKind::FirmwareConfig,
         boards::DeviceKind::Mailbox => DeviceKind::Mailbox,
+        boards::DeviceKind::Framebuffer => DeviceKind::Framebuffer,
         boards::DeviceKind::Gpio => DeviceKind::Gpio,
         boards::DeviceKind::Sdhci if board().soc == Soc::Bcm2711 => DeviceKind::Emmc2,
         boards::DeviceKind::Sdhci => DeviceKind::Sdhci,

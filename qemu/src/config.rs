@@ -1,8 +1,10 @@
 //! Which machine to emulate, as QEMU's command line.
 
 use crate::{Error, Result};
+use boards::drivers::framebuffer::{DEFAULT_SIZE, is_supported};
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::str::FromStr;
 use std::time::Duration;
 
 pub(crate) const QEMU: &str = "qemu-system-aarch64";
@@ -29,6 +31,29 @@ pub enum Clock {
     Exact,
 }
 
+/// A screen's width and height in pixels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Screen(pub u32, pub u32);
+
+impl Default for Screen {
+    fn default() -> Self {
+        Self(DEFAULT_SIZE[0], DEFAULT_SIZE[1])
+    }
+}
+
+impl FromStr for Screen {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
+        match text.split_once('x').map(|(width, height)| (width.parse(), height.parse())) {
+            Some((Ok(width), Ok(height))) if is_supported([width, height]) => {
+                Ok(Self(width, height))
+            }
+            _ => Err("not a size from 480x320 to 1920x1080"),
+        }
+    }
+}
+
 /// How to run QEMU.
 #[derive(Clone, Debug)]
 pub struct Config {
@@ -48,6 +73,10 @@ pub struct Config {
     pub kernel_arguments: Option<String>,
     /// The file that is its disk or card, made if need be.
     pub disk: Option<PathBuf>,
+    /// On virt, it comes with a keyboard and a tablet. A Pi always has one.
+    pub screen: Option<Screen>,
+    /// Show the screen in a window of the desktop.
+    pub window: bool,
     /// Passed on to QEMU.
     pub extra: Vec<String>,
     /// For the boot, and for each command.
@@ -66,6 +95,8 @@ impl Config {
             gdb_port: None,
             kernel_arguments: None,
             disk: None,
+            screen: Some(Screen::default()),
+            window: false,
             extra: Vec::new(),
             timeout: Some(Duration::from_secs(120)),
         }
@@ -108,7 +139,22 @@ impl Config {
 
         let mut qemu = Command::new(QEMU);
         qemu.args(["-machine", machine, "-cpu", &format!("{}{counter}", self.cpu)]).args(clock);
-        qemu.args(["-nic", "none", "-display", "none", "-monitor", "none"]);
+        qemu.args(["-nic", "none", "-monitor", "none"]);
+        qemu.args(["-display", if self.window { "gtk,show-cursor=on" } else { "none" }]);
+        match (self.screen, machine.starts_with("raspi")) {
+            (None, true) => return Err(Error::FixedOnRaspi("a screen")),
+            (None, false) => {}
+            (Some(Screen(width, height)), true) => {
+                qemu.args(["-global", &format!("bcm2835-fb.xres={width}")]);
+                qemu.args(["-global", &format!("bcm2835-fb.yres={height}")]);
+            }
+            (Some(Screen(width, height)), false) => {
+                qemu.args(["-fw_cfg", &format!("name=opt/morula/screen,string={width}x{height}")]);
+                for device in ["ramfb", "virtio-keyboard-device", "virtio-tablet-device"] {
+                    qemu.args(["-device", device]);
+                }
+            }
+        }
         qemu.args(["-chardev", "stdio,id=uart,signal=off", "-serial", "chardev:uart"]);
         qemu.arg("-kernel").arg(image);
         let options = [

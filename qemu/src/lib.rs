@@ -12,6 +12,7 @@
 pub mod adb;
 pub mod bench;
 mod config;
+pub mod desktop;
 pub mod disk;
 mod error;
 mod gdb;
@@ -23,7 +24,7 @@ mod remote;
 mod session;
 pub mod stress;
 
-pub use config::{Board, Clock, Config};
+pub use config::{Board, Clock, Config, Screen};
 pub use error::{Error, Result};
 pub use line::{Deadline, Line};
 pub use machine::Machine;

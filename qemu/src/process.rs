@@ -24,6 +24,9 @@ impl Qemu {
         let image = directory.path().join("Image");
         fs::write(&image, system.image()?)?;
         let mut command = config.command(&image)?;
+        // ramfb has no use for a PC's video BIOS, but warns if there is none.
+        fs::write(directory.path().join("vgabios-ramfb.bin"), [0])?;
+        command.arg("-L").arg(directory.path());
         let disk = config.disk.as_deref().map(Disk::open).transpose()?;
         command.args(disk.iter().flat_map(|disk| disk.arguments(&config.board)));
         command.stdin(input).stdout(output);

@@ -22,7 +22,13 @@ const PHYSICAL_BITS: u32 = 0x3FFF_FFFF;
 
 const WIDTHS: RangeInclusive<u32> = 480..=1920;
 const HEIGHTS: RangeInclusive<u32> = 320..=1080;
-const DEFAULT_SIZE: [u32; 2] = [800, 480];
+/// A screen's width and height, unless the user has chosen others.
+pub const DEFAULT_SIZE: [u32; 2] = [800, 480];
+
+/// Whether the system works on a screen of this width and height.
+pub fn is_supported([width, height]: [u32; 2]) -> bool {
+    WIDTHS.contains(&width) && HEIGHTS.contains(&height)
+}
 
 /// Rows of 32-bit pixels outside the ARM's RAM. Map them as normal memory without caching.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,9 +48,9 @@ pub struct Framebuffer {
 impl<R: Registers, B: DmaBuffer, C: Clock> Firmware<'_, R, B, C> {
     /// Allocates a screen of the size that `config.txt` sets. A Pi 4 with no monitor has none.
     pub fn framebuffer(&mut self) -> Result<Option<Framebuffer>, MailboxError> {
-        let fits = |[width, height]: [u32; 2]| WIDTHS.contains(&width) && HEIGHTS.contains(&height);
         let mut size = [0, 0];
-        if self.call(&mut [Tag { id: GET_SIZE, values: &mut size }]).is_err() || !fits(size) {
+        if self.call(&mut [Tag { id: GET_SIZE, values: &mut size }]).is_err() || !is_supported(size)
+        {
             size = DEFAULT_SIZE;
         }
 
@@ -62,7 +68,7 @@ impl<R: Registers, B: DmaBuffer, C: Clock> Firmware<'_, R, B, C> {
 
         let ([width, height], [pitch], start) = (size, pitch, memory[0] & PHYSICAL_BITS);
         let len = u64::from(pitch) * u64::from(height);
-        let usable = fits(size)
+        let usable = is_supported(size)
             && depth == [DEPTH]
             && start != 0
             && (start | pitch).is_multiple_of(4)

@@ -3,9 +3,9 @@
 use crate::shell::ShellArgs;
 use builder::{Flavor, Workspace};
 use clap::{ValueEnum, value_parser};
-use qemu::{Board, Clock, Config};
+use qemu::{Board, Clock, Config, Screen, desktop};
 use std::path::PathBuf;
-use std::process::ExitCode;
+use std::process::{Command, ExitCode};
 
 /// Build the system, boot it in QEMU, and give its shell
 #[derive(clap::Args)]
@@ -28,6 +28,15 @@ pub struct Args {
     /// Keep apps and their data in this file, which is made if it is missing
     #[arg(long, value_name = "FILE")]
     disk: Option<PathBuf>,
+    /// The screen's size, from 480x320 to 1920x1080 [default: 800x480]
+    #[arg(long, value_name = "WIDTHxHEIGHT")]
+    screen: Option<Screen>,
+    /// Leave out the screen, the keyboard and the pointer
+    #[arg(long, conflicts_with_all = ["screen", "screenshot"])]
+    no_screen: bool,
+    /// Stay in the terminal, even on a desktop
+    #[arg(long)]
+    no_window: bool,
     /// Stop at reset and wait for gdb, on a port of the loopback interface
     #[arg(long, value_name = "PORT", num_args = 0..=1, default_missing_value = "1234")]
     gdb: Option<u16>,
@@ -66,6 +75,7 @@ impl Args {
             memory_mib: self.mem,
             clock: if self.icount { Clock::Counted } else { Clock::Host },
             gdb_port: self.gdb,
+            screen: (!self.no_screen).then(|| self.screen.unwrap_or_default()),
             disk: self.disk.clone(),
             ..Config::new(self.board.into())
         }
@@ -82,7 +92,9 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     for app in &args.apps {
         workspace.add_app(&mut system, app)?;
     }
-    let (qemu, line) = args.config().start(&system)?;
+    let wanted = !(args.no_screen || args.no_window || args.shell.has_commands());
+    let window = wanted && desktop::is_named() && can_open_window(&workspace);
+    let (qemu, line) = Config { window, ..args.config() }.start(&system)?;
     if args.gdb.is_some() {
         eprintln!(
             "Stopped at reset. Attach with: gdb-multiarch -x {}",
@@ -92,4 +104,17 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     }
     let (ending, _) = args.shell.attach(line, system.symbols, args.gdb.is_some())?;
     Ok(ending.status().into())
+}
+
+fn can_open_window(workspace: &Workspace) -> bool {
+    let install =
+        || Command::new(workspace.root().join("x")).args(["--install", desktop::PACKAGE]).status();
+    let supported = desktop::is_supported() || (install().is_ok() && desktop::is_supported());
+    let works = supported && desktop::is_reachable();
+    if !works {
+        let why =
+            if supported { "QEMU cannot reach the desktop" } else { "QEMU has no GTK display" };
+        eprintln!("No window: {why}. `--screenshot FILE.png` shows the screen all the same.");
+    }
+    works
 }

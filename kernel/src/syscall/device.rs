@@ -2,13 +2,13 @@
 
 use super::memory::pages;
 use super::{Answer, Caller, DONE, narrow, value};
-use crate::arch::start::platform;
+use crate::arch::start::{board, platform};
 use crate::kernel::{Executive, Kernel};
 use crate::sched::Wait;
-use boards::Region;
+use boards::{Framebuffer, Region};
 use core::mem;
 use sys::layout::{PAGE, SHARED};
-use sys::{Access, DeviceId, Error, Instant, Result};
+use sys::{Access, DeviceId, DeviceKind, Error, FramebufferInfo, Instant, Result};
 use vm::{Frame, Kind, Physical};
 
 impl Executive {
@@ -31,7 +31,22 @@ impl Kernel {
     pub(super) fn device_info(&mut self, caller: Caller, id: DeviceId) -> Result<Answer> {
         self.system_only(caller)?;
         let device = self.devices.get(id)?;
-        Ok(Answer::Values([device.kind as u64, device.description.registers.pages().size(), 0, 0]))
+        let screen = board().framebuffer.filter(|_| device.kind == DeviceKind::Framebuffer);
+        let [x2, x3] =
+            screen.map_or([0; 2], |Framebuffer { width, height, pitch, red_first, .. }| {
+                bytemuck::cast(FramebufferInfo {
+                    width,
+                    height,
+                    pitch,
+                    red_first: red_first.into(),
+                })
+            });
+        Ok(Answer::Values([
+            device.kind as u64,
+            device.description.registers.pages().size(),
+            x2,
+            x3,
+        ]))
     }
 
     pub(super) fn device_claim(
@@ -47,7 +62,9 @@ impl Kernel {
             return Err(Error::Busy);
         }
         let registers = device.description.registers;
-        self.executive.map_region(caller, address, registers.pages(), Kind::Device)?;
+        let kind =
+            if device.kind == DeviceKind::Framebuffer { Kind::Uncached } else { Kind::Device };
+        self.executive.map_region(caller, address, registers.pages(), kind)?;
         device.driver = Some(pid);
         value(address + registers.start % PAGE as u64)
     }

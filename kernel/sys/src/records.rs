@@ -194,6 +194,20 @@ pub enum DeviceKind {
     Gpio,
     Sdhci,
     Emmc2,
+    Framebuffer,
+}
+
+/// How the 32-bit pixels of a [`DeviceKind::Framebuffer`] are laid out.
+#[allow(missing_docs)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
+#[repr(C)]
+pub struct FramebufferInfo {
+    pub width: u32,
+    pub height: u32,
+    /// Bytes from one row to the next.
+    pub pitch: u32,
+    /// Non-zero if a pixel is `0xAABBGGRR`, not `0xAARRGGBB`.
+    pub red_first: u32,
 }
 
 /// What to do with the machine.

@@ -6,7 +6,7 @@ use manifest::{Options, Problem};
 use morula_api::abi::{CLASSES_SECTION, declared_classes, is_class};
 use morula_api::{ComponentInfo, ComponentName, Declared, Manifest};
 use package::Contents;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 /// An app's manifest, with nothing left to fill in.
@@ -49,8 +49,22 @@ impl Declaration {
         if !problems.is_empty() {
             return Err(Error::Manifest(problems));
         }
-        Ok(Contents { manifest, code, resources: BTreeMap::new() })
+        Ok(Contents { resources: icons(&file, &manifest), manifest, code })
     }
+}
+
+/// An icon that cannot be drawn does not keep an app from running.
+fn icons(file: &Path, manifest: &Manifest) -> BTreeMap<String, Vec<u8>> {
+    let of_activities = manifest.activities.iter().map(|it| &it.info.component.icon);
+    let names: BTreeSet<_> = of_activities.chain([&manifest.application.icon]).flatten().collect();
+    let draw = |name: &str| match manifest::read_icon(file, name) {
+        Ok(pixels) => Some((name.into(), pixels)),
+        Err(problem) => {
+            eprintln!("warning: {problem}; a letter stands in for the icon {name}");
+            None
+        }
+    };
+    names.into_iter().filter_map(|name| draw(name)).collect()
 }
 
 /// Each class that the system could ask the code for, with its kind.

@@ -2,7 +2,7 @@
 <manifest xmlns:android="http://schemas.android.com/apk/res/android" package="morula.clock">
     <uses-permission android:name="android.permission.FOREGROUND_SERVICE" />
 
-    <application android:label="Clock">
+    <application android:icon="@drawable/icon" android:label="Clock">
         <activity android:name=".Main" android:exported="true">
             <intent-filter>
                 <action android:name="android.intent.action.MAIN" />

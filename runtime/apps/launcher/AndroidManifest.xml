@@ -1,8 +1,10 @@
 <?xml version="1.0" encoding="utf-8"?>
 <manifest xmlns:android="http://schemas.android.com/apk/res/android" package="morula.launcher">
-    <application android:label="Launcher">
+    <uses-permission android:name="android.permission.MANAGE_ACTIVITY_TASKS" />
+    <application android:label="Home">
         <activity
             android:name=".Main"
+            android:configChanges="orientation|screenSize|smallestScreenSize"
             android:exported="true"
             android:launchMode="singleTask"
             android:stateNotNeeded="true">

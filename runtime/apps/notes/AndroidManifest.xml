@@ -3,7 +3,7 @@
     <permission android:name="morula.notes.READ" />
     <permission android:name="morula.notes.WRITE" />
 
-    <application android:label="Notes">
+    <application android:icon="@drawable/icon" android:label="Notes">
         <activity android:name=".Main" android:exported="true">
             <intent-filter>
                 <action android:name="android.intent.action.MAIN" />

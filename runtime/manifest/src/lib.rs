@@ -9,6 +9,7 @@ mod activity;
 mod application;
 mod element;
 mod filter;
+mod icon;
 mod provider;
 mod resources;
 mod source;
@@ -116,6 +117,16 @@ pub fn read(file: &Path, options: &Options) -> Result<Parsed> {
     let source = Source::read(file)?;
     let resources = Resources::read(&file.with_file_name("res").join("values"))?;
     interpret(&source, &resources, options)
+}
+
+/// The pixels of the icon that the manifest in `file` calls `reference`, such as `@drawable/icon`.
+pub fn read_icon(file: &Path, reference: &str) -> Result<Vec<u8>> {
+    let is_name = |text: &str| text.bytes().all(|it| it.is_ascii_alphanumeric() || it == b'_');
+    let parts = reference.strip_prefix('@').and_then(|it| it.split_once('/'));
+    let Some((kind, name)) = parts.filter(|&(kind, name)| is_name(kind) && is_name(name)) else {
+        return Err(source::whole(file, format!("{reference} is not a resource of the app's own")));
+    };
+    icon::draw(&Source::read(&file.with_file_name("res").join(kind).join(format!("{name}.xml")))?)
 }
 
 /// Reads a manifest that has no resources. `file` is for messages.

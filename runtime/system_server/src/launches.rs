@@ -2,6 +2,7 @@
 
 use crate::cold_starts::ColdStarts;
 use alloc::{collections::VecDeque, vec::Vec};
+use core::time::Duration;
 use managers::activities::{LaunchEnd, LaunchId, LaunchReport};
 use morula_api::{LaunchKind, Stamp};
 use sys::trace::{Marked, Phase};
@@ -26,6 +27,11 @@ pub struct Ended {
     pub report: LaunchReport,
     /// Unknown if the system started the activity by itself.
     pub cost: Option<Stamp>,
+    /// The same, up to its first frame on the screen, once there is one.
+    pub cost_to_frame: Option<Stamp>,
+    /// When it ended.
+    pub at: Duration,
+    since: Option<Stamp>,
 }
 
 #[derive(Default)]
@@ -56,10 +62,19 @@ impl Launches {
             self.cold_starts.record(report.activity.package(), since, end);
         }
         let cost = since.map(|since| Stamp { instructions, cycles }.since(since));
+        let at = rt::time::uptime();
         self.ended.truncate(KEPT - 1);
-        self.ended.push_front(Ended { report, cost });
+        self.ended.push_front(Ended { report, cost, cost_to_frame: None, at, since });
         self.total += 1;
         cost
+    }
+
+    /// A launch's first frame is on the screen.
+    pub fn displayed(&mut self, id: LaunchId) -> Option<&Ended> {
+        let ended = self.ended.iter_mut().find(|ended| ended.report.id == id)?;
+        let now = mark(Phase::Shown);
+        ended.cost_to_frame = ended.since.map(|since| now.since(since));
+        Some(ended)
     }
 
     /// How many have ended.

@@ -11,10 +11,10 @@ mod activity_service;
 mod apps;
 mod cold_starts;
 mod components;
-mod input_service;
 mod launches;
 mod low_memory;
 mod packages;
+mod screen;
 mod server;
 mod shell;
 mod stuck;
@@ -50,7 +50,7 @@ pub fn main() -> Result<Infallible, Status> {
         i_package_manager::SERVICE,
         &Binder::new(packages::service::PackageService),
     )?;
-    servicemanager::add(input_service::SERVICE, &Binder::new(input_service::InputService))?;
+    screen::services::register()?;
 
     components::publish()?;
 

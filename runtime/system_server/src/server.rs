@@ -1,11 +1,12 @@
 //! The one lock, and what happens under it: the clock moves, an event goes in, effects come out.
 
+use crate::screen::Screen;
 use crate::{IZygote, apps::Apps, components::Waiting, launches::Launches, packages::Files};
 use crate::{shell::instrument::Runs, stuck, watchdog};
 use alloc::{boxed::Box, string::ToString};
 use binder::{Status, Strong};
 use core::time::Duration;
-use managers::{Caller, Effect, Managers};
+use managers::{Caller, Effect, Managers, processes::Death};
 use morula_api::interfaces::os::{IProperties, i_properties};
 use morula_api::{Intent, Pid, Stamp, Uid, action};
 use once_cell::race::OnceBox;
@@ -31,6 +32,7 @@ pub struct State {
     pub runs: Runs,
     /// How many wait for the activities to come to rest.
     pub idle_waiters: usize,
+    pub screen: Screen,
     /// When the thread that keeps time will next look.
     alarm: Duration,
     booted: bool,
@@ -53,7 +55,7 @@ pub fn caller() -> Caller {
 /// Runs `event`, and carries out its effects. It must not wait for anything.
 pub fn with<T>(event: impl FnOnce(&mut State) -> T) -> T {
     let mut state = server().state.lock();
-    state.managers.advance(rt::time::uptime());
+    state.advance();
     let result = event(&mut state);
     state.end_event();
     result
@@ -80,12 +82,11 @@ pub fn keep_time() -> ! {
     let server = server();
     let mut state = server.state.lock();
     loop {
-        let now = rt::time::uptime();
+        let now = state.advance();
         watchdog::beat();
-        state.managers.advance(now);
         state.carry_out_effects();
-        let alarm =
-            state.managers.next_deadline().unwrap_or(Duration::MAX).min(now + watchdog::HEARTBEAT);
+        state.tend_windows();
+        let alarm = state.next_deadline().unwrap_or(Duration::MAX).min(now + watchdog::HEARTBEAT);
         state.alarm = alarm;
         state = server.alarm_moved.wait(state, rt::time::at(alarm));
     }
@@ -102,15 +103,31 @@ impl State {
             launches: Launches::default(),
             runs: Runs::default(),
             idle_waiters: 0,
+            screen: Screen::new(),
             alarm: Duration::MAX,
             booted: false,
         })
     }
 
+    fn advance(&mut self) -> Duration {
+        let now = rt::time::uptime();
+        self.managers.advance(now);
+        self.screen.windows.advance(now);
+        now
+    }
+
+    fn next_deadline(&self) -> Option<Duration> {
+        [self.managers.next_deadline(), self.screen.windows.next_deadline()]
+            .into_iter()
+            .flatten()
+            .min()
+    }
+
     /// An alarm that is too early is left to ring, which is cheaper than to move it each time.
     fn end_event(&mut self) {
         self.carry_out_effects();
-        if let Some(deadline) = self.managers.next_deadline().filter(|&at| at < self.alarm) {
+        self.tend_windows();
+        if let Some(deadline) = self.next_deadline().filter(|&at| at < self.alarm) {
             self.alarm = deadline;
             server().alarm_moved.notify_one();
         }
@@ -130,12 +147,13 @@ impl State {
                 Effect::Component(effect) => self.carry_out_for_component(*effect),
                 // It may have died by itself meanwhile.
                 Effect::Kill(pid) => _ = sys::kill(sys::Pid(pid.0)),
-                Effect::ProcessGone { process, name, pid, death, .. } => {
+                Effect::ProcessGone { process, name, pid, death, visible } => {
                     self.apps.forget(process);
                     self.waiting.forget(process);
                     self.runs.process_gone(process);
                     let pid = pid.unwrap_or(Pid(0));
                     log::info!(target: "ActivityManager", "Process {name} (pid {pid}) has gone: {death}");
+                    self.process_gone(pid, &name, visible && death == Death::Crashed);
                 }
                 Effect::LaunchEnded(report) => {
                     let is_home = report.is_home;
@@ -150,9 +168,12 @@ impl State {
                         if adj.is_background() { Priority::BACKGROUND } else { Priority::APP };
                     let _ = sys::set_oom_adj(sys::Pid(pid.0), adj.0, ceiling);
                 }
-                Effect::NotResponding { name, pid, overdue, .. } => {
+                Effect::NotResponding { process, name, pid, overdue, visible } => {
                     log::error!(target: "ActivityManager", "ANR in {name} (pid {pid}): {overdue}");
                     stuck::explain("ActivityManager", sys::Pid(pid.0));
+                    if visible {
+                        self.ask_about(process, pid);
+                    }
                 }
                 Effect::ActivityTimedOut { activity, step } => {
                     log::warn!(target: "ActivityManager", "Activity {step} timeout for {activity}");
@@ -160,7 +181,7 @@ impl State {
                 Effect::TrimMemory { process, level } => {
                     self.call(process, |app| app.schedule_trim_memory(level.0));
                 }
-                Effect::VisibleChanged => {}
+                Effect::VisibleChanged => self.screen.windows.visible_changed(),
             }
         }
         if self.idle_waiters > 0 {

@@ -53,7 +53,7 @@ impl<'a> Canvas<'a> {
 
     /// Replaces every pixel, even if `color` is not opaque.
     pub fn erase(&mut self, color: Color) {
-        self.rows(self.bounds(), |row, _, _| set(row, color));
+        self.rows(self.bounds(), |row, _, _| color.fill(row));
     }
 
     /// Paints a rectangle.
@@ -72,21 +72,22 @@ impl<'a> Canvas<'a> {
         let radius = radius.min(width / 2).min(height / 2).clamp(0, MAX_RADIUS);
         let thickness = thickness.clamp(0, (width.min(height) - 1).max(0) / 2 + 1);
         let solid = 2 * thickness >= width.min(height);
-        // Between its corners and sides, a row is either all border or all hole.
-        let side = if solid { radius } else { radius.max(thickness) };
         self.rows(rect, |row, left, y| {
             let y = y.min(height - 1 - y);
-            let side = match y < radius {
-                true => side,
-                false if solid => 0,
-                false => thickness,
+            // Pixels are worked out one by one only from `outside` to `side`.
+            let (outside, side) = match (y < radius, solid) {
+                (true, true) => (arc(y, radius, 2), (arc(y, radius, -2) + 2).min(radius)),
+                (true, false) => (0, radius.max(thickness)),
+                (false, true) => (0, 0),
+                (false, false) => (0, thickness),
             };
-            let column = |x: i32| (x - left).clamp(0, row.len() as i32) as usize;
+            let len = row.len() as i32;
+            let column = |x: i32| (x - left).clamp(0, len) as usize;
             let (start, end) = (column(side), column(width - side));
             if solid || y < thickness {
                 paint(&mut row[start..end], color);
             }
-            for index in (0..start).chain(end..row.len()) {
+            for index in (column(outside)..start).chain(end..column(width - outside)) {
                 let x = left + index as i32;
                 let x = x.min(width - 1 - x);
                 let hole = if solid {
@@ -156,6 +157,12 @@ impl<'a> Canvas<'a> {
     }
 }
 
+/// Near which pixel a row that is `y` inside a corner crosses its arc, grown by `grow` half pixels.
+fn arc(y: i32, radius: i32, grow: i32) -> i32 {
+    let (r, dy) = (2 * radius + grow, 2 * (radius - y) - 1);
+    (radius - (r * r - dy * dy).max(0).isqrt() / 2 - 1).max(0)
+}
+
 /// How much of the pixel that is `x` and `y` inside a corner its rounding leaves.
 #[inline]
 fn corner(x: i32, y: i32, radius: i32) -> u8 {
@@ -181,7 +188,7 @@ fn cover(pixel: &mut u32, color: Color, amount: u8) {
 
 fn paint(row: &mut [u32], color: Color) {
     if color.is_opaque() {
-        return set(row, color);
+        return color.fill(row);
     }
     // Most of what lies below is flat.
     let mut last = (0, color.to_pixel());
@@ -191,18 +198,6 @@ fn paint(row: &mut [u32], color: Color) {
         }
         *pixel = last.1;
     }
-}
-
-/// The target forbids unaligned access, so the compiler widens no store by itself.
-fn set(row: &mut [u32], color: Color) {
-    let pixel = color.to_pixel();
-    let wide = u128::from(pixel) * 0x1_0000_0001_0000_0001_0000_0001;
-    let (head, middle, tail) = bytemuck::pod_align_to_mut::<u32, u128>(row);
-    let (blocks, rest) = middle.as_chunks_mut::<8>();
-    head.fill(pixel);
-    blocks.iter_mut().flatten().for_each(|place| *place = wide);
-    rest.fill(wide);
-    tail.fill(pixel);
 }
 
 impl OriginDimensions for Canvas<'_> {

@@ -71,6 +71,19 @@ impl Color {
     pub const fn over(self, below: Self) -> Self {
         Self(self.0.wrapping_add(scale(below.0, 0xFF - (self.0 >> 24))))
     }
+
+    /// Makes every pixel of `row` this colour.
+    #[doc(hidden)]
+    pub fn fill(self, row: &mut [u32]) {
+        // The target forbids unaligned access, so the compiler widens no store by itself.
+        let wide = u128::from(self.0) * 0x1_0000_0001_0000_0001_0000_0001;
+        let (head, middle, tail) = bytemuck::pod_align_to_mut::<u32, u128>(row);
+        let (blocks, rest) = middle.as_chunks_mut::<8>();
+        head.fill(self.0);
+        blocks.iter_mut().for_each(|block| *block = [wide; 8]);
+        rest.fill(wide);
+        tail.fill(self.0);
+    }
 }
 
 /// Each byte times `factor` / 255, rounded. The bytes are spread out so that one product does all.

@@ -36,26 +36,28 @@ impl Focus {
         self.shown = shown;
     }
 
-    /// The first view that can take it gets it.
-    pub fn offer(&mut self, id: Id) {
-        self.on.get_or_insert(id);
-    }
-
     pub fn move_to(&mut self, id: Id) {
         (self.on, self.cursor) = (Some(id), 0);
     }
 
-    /// Leaves a view that has gone, and says whether it had to.
-    pub fn leave_missing(&mut self, is_there: impl Fn(Id) -> bool) -> bool {
-        let Some(gone) = self.on.filter(|&id| !is_there(id)) else { return false };
-        let back = self.earlier.iter().rposition(|&id| is_there(id));
-        (self.on, self.cursor) = (back.map(|index| self.earlier[index]), 0);
-        match back {
-            Some(index) => self.earlier.truncate(index),
-            None => self.earlier.push(gone),
+    /// Finds a view if it has none, or its own has gone. Says whether that changes the picture.
+    pub fn settle<S, C>(&mut self, targets: &[Target<S, C>]) -> bool {
+        let find = |id| targets.iter().find(|it| it.slot.id == id);
+        if self.on.and_then(find).is_some() {
+            return false;
         }
-        self.earlier.drain(..self.earlier.len().saturating_sub(REMEMBERED));
-        true
+        let next = match self.earlier.iter().rposition(|&id| find(id).is_some()) {
+            Some(index) => self.earlier.drain(index..).next().and_then(find),
+            None => {
+                self.earlier.extend(self.on);
+                self.earlier.drain(..self.earlier.len().saturating_sub(REMEMBERED));
+                let in_sight =
+                    targets.iter().filter(|it| it.focusable && !it.slot.seen().is_empty());
+                in_sight.min_by_key(|it| !it.slot.focus_first)
+            }
+        };
+        (self.on, self.cursor) = (next.map(|it| it.slot.id), 0);
+        next.is_some_and(|it| self.shown || it.field.is_some())
     }
 }
 
@@ -81,6 +83,8 @@ impl<S, C> Window<S, C> {
         }
         let key = match input {
             Input::Key(KeyCode::DPAD_CENTER) | Input::Char(' ') => KeyCode::ENTER,
+            // It may have come from the navigation bar, so it says nothing of how the user works.
+            Input::Key(KeyCode::BACK) => return None,
             Input::Key(key) => key,
             _ => return None,
         };

@@ -31,6 +31,8 @@ pub(crate) struct Slot {
     pub list: Option<Id>,
     /// Whether it lies behind a dialog.
     inert: bool,
+    /// Whether it lies in a view where the focus is to start.
+    pub focus_first: bool,
 }
 
 impl Slot {
@@ -104,12 +106,10 @@ impl<'a, 'w, S, C> Layout<'a, 'w, S, C> {
 
     fn place(&mut self, View { kind, style, handlers }: View<'a, S, C>, mut slot: Slot) {
         slot.bounds = slot.bounds.offset(self.state.gesture.swiped(slot.id), 0);
+        slot.focus_first |= style.focus_first;
         let is_target = !handlers.is_empty() && !slot.inert;
         if is_target {
             self.targets.push(Target { slot, handlers, focusable: true, field: None });
-            if !slot.seen().is_empty() {
-                self.state.focus.offer(slot.id);
-            }
         }
         let focused = is_target && self.state.focus.is_on(slot.id);
         let is_field = matches!(kind, Kind::Field { .. });
@@ -157,6 +157,12 @@ impl<'a, 'w, S, C> Layout<'a, 'w, S, C> {
             Kind::List { len, row_height, row } => {
                 let list = Slot { clip: slot.seen(), ..inside };
                 self.place_list(len, row_height.into(), style.gap.into(), &*row, list);
+            }
+            Kind::Layers(layers) => {
+                for (index, layer) in layers.into_iter().enumerate() {
+                    let slot = inside.child(index, &layer.style, inside.bounds);
+                    self.place(layer, slot);
+                }
             }
             Kind::Modal(parts) => self.place_modal(*parts, inside),
         }

@@ -29,6 +29,6 @@ pub use image::Image;
 pub use text::{Font, Symbol};
 pub use view::View;
 #[doc(hidden)]
-pub use {surface::Surface, window::Window};
+pub use {surface::Surface, window::Parked, window::Window};
 
 pub use embedded_graphics_core as embedded_graphics;

@@ -56,7 +56,8 @@ impl<S, C> View<'_, S, C> {
             Kind::Image(image) => image.size(),
             Kind::Row(children) => line(Axis::Horizontal, children),
             Kind::Column(children) => line(Axis::Vertical, children),
-            Kind::Field { .. } | Kind::Canvas(_) | Kind::List { .. } | Kind::Modal(_) => room,
+            Kind::Field { .. } | Kind::Canvas(_) | Kind::List { .. } => room,
+            Kind::Layers(_) | Kind::Modal(_) => room,
         };
         let (x, y) = (i32::from(style.padding.0), i32::from(style.padding.1));
         within(style.fix(Rect::from(content).inset(-x, -y).size()))

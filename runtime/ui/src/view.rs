@@ -37,6 +37,8 @@ pub(crate) enum Kind<'a, S, C> {
         row_height: u16,
         row: Box<dyn Fn(usize) -> View<'a, S, C> + 'a>,
     },
+    /// What lies behind, and what lies over it.
+    Layers(Box<[View<'a, S, C>; 2]>),
     /// What lies behind, the space around the dialog, and the dialog.
     Modal(Box<[View<'a, S, C>; 3]>),
 }
@@ -51,6 +53,7 @@ pub(crate) struct Style {
     pub lines: u16,
     pub grow: bool,
     pub center: bool,
+    pub focus_first: bool,
     pub font: Font,
     pub color: Color,
     pub background: Color,
@@ -153,6 +156,11 @@ impl<'a, S, C> View<'a, S, C> {
         Self::new(Kind::List { len, row_height, row: Box::new(row) }).grow()
     }
 
+    /// This view in front of `backdrop`. Both take all the room that they are offered.
+    pub fn over(self, backdrop: Self) -> Self {
+        Self::new(Kind::Layers(Box::new([backdrop, self]))).grow()
+    }
+
     /// This view dimmed, with `dialog` in its middle. Only the dialog takes input; a tap beside it
     /// runs `on_outside`.
     pub fn with_dialog(
@@ -220,6 +228,12 @@ impl<'a, S, C> View<'a, S, C> {
     /// Puts what it holds in its middle.
     pub fn center(mut self) -> Self {
         self.style.center = true;
+        self
+    }
+
+    /// Has the focus start inside it, not on the first view that can take it.
+    pub fn focus_first(mut self) -> Self {
+        self.style.focus_first = true;
         self
     }
 

@@ -80,8 +80,7 @@ impl<S, C> Window<S, C> {
             let Layout { scene, targets, lists, .. } =
                 Layout::of(view(), self.size, &mut self.state, self.typeface);
             (self.targets, self.lists) = (targets, lists);
-            if !self.state.focus.leave_missing(|id| self.targets.iter().any(|it| it.slot.id == id))
-            {
+            if !self.state.focus.settle(&self.targets) {
                 break scene;
             }
         };
@@ -116,5 +115,36 @@ impl<S, C> Window<S, C> {
         let handlers = &mut self.targets[target].handlers;
         let index = handlers.iter().rposition(|handler| handler.0 == trigger)?;
         Some((handlers.remove(index).1, text))
+    }
+}
+
+/// A window without its handlers, which are tied to one thread. It is laid out anew for each use.
+pub struct Parked {
+    size: Size,
+    background: Color,
+    painted: Option<Summary>,
+    typeface: Typeface,
+    state: Interaction,
+}
+
+impl Parked {
+    /// A window that has not been drawn.
+    pub fn new(size: Size, background: Color, typeface: Typeface) -> Self {
+        Self { size, background, painted: None, typeface, state: Interaction::default() }
+    }
+
+    /// Lends it as a window, which takes input once it has had a frame.
+    pub fn with<S, C, T>(&mut self, work: impl FnOnce(&mut Window<S, C>) -> T) -> T {
+        let (painted, state) = (self.painted.take(), core::mem::take(&mut self.state));
+        let mut window = Window {
+            painted,
+            state,
+            size: self.size,
+            background: self.background,
+            ..Window::new(self.typeface)
+        };
+        let result = work(&mut window);
+        (self.painted, self.state) = (window.painted, window.state);
+        result
     }
 }

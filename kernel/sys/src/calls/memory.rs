@@ -1,7 +1,9 @@
 //! Address spaces, shared memory and devices. Addresses and lengths are whole pages.
 
 use super::{ask, trap};
-use crate::{Access, DeviceId, DeviceKind, Error, Handle, Instant, Result, Syscall};
+use crate::{
+    Access, DeviceId, DeviceKind, Error, FramebufferInfo, Handle, Instant, Result, Syscall,
+};
 use bytemuck::Contiguous;
 
 /// Reserves a free range as writable memory, zeroed when first touched: in `layout::PROGRAM` or
@@ -91,6 +93,12 @@ pub fn memory_wait(pages: usize, deadline: Instant) -> Result<()> {
 pub fn device_info(device: DeviceId) -> Result<(DeviceKind, usize)> {
     let [kind, len, ..] = ask(Syscall::DeviceInfo, [device.0.into()])?;
     Ok((DeviceKind::from_integer(kind as u32).ok_or(Error::NotFound)?, len as usize))
+}
+
+/// The layout of a framebuffer. System only.
+pub fn framebuffer_info(device: DeviceId) -> Result<FramebufferInfo> {
+    let [_, _, layout @ ..] = ask(Syscall::DeviceInfo, [device.0.into()])?;
+    Ok(bytemuck::cast(layout))
 }
 
 /// Makes the caller the device's driver until it dies, maps the device at a free range of

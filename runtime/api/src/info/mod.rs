@@ -50,6 +50,11 @@ pub struct ApplicationInfo {
 }
 
 impl ApplicationInfo {
+    /// Its label, else its package.
+    pub fn display_label(&self) -> &str {
+        self.label.as_deref().unwrap_or(&self.package)
+    }
+
     /// The application of `package`, not yet installed.
     pub fn new(package: &str) -> Self {
         let package = Arc::<str>::from(package);

@@ -46,6 +46,8 @@ pub mod category {
 pub mod extra {
     /// With the intent for home: a package for the launcher to start, as if the user had chosen it.
     pub const OPEN: &str = "morula.intent.extra.OPEN";
+    /// With the intent for home: true if the user has asked for the recent tasks.
+    pub const RECENTS: &str = "morula.intent.extra.RECENTS";
     /// The text that is sent.
     pub const TEXT: &str = "android.intent.extra.TEXT";
     /// The uid of the package that a broadcast is about, as an int.

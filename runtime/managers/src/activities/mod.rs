@@ -74,6 +74,10 @@ pub struct VisibleActivity<'a> {
     pub task: TaskId,
     /// Where it runs, or is about to.
     pub process: Option<ProcessId>,
+    /// Whether it has been started there, and so can draw.
+    pub started: bool,
+    /// What the user knows it by.
+    pub label: &'a str,
     /// Whether those behind it show through.
     pub translucent: bool,
     /// Whether it is resumed, and so gets the input.
@@ -127,6 +131,11 @@ impl Activities {
                 activity: record.name(),
                 task: self.hierarchy[record.task].id,
                 process: record.process,
+                started: matches!(
+                    record.state,
+                    State::Started | State::Resumed | State::Pausing | State::Paused
+                ),
+                label: record.info.component.display_label(),
                 translucent: !record.is_opaque(),
                 focused: record.state == State::Resumed,
             }
@@ -167,6 +176,16 @@ impl Activities {
             }
         });
         presences.max().unwrap_or(Presence::None)
+    }
+
+    /// Whether a launch is under way.
+    pub fn is_launching(&self) -> bool {
+        self.timing.is_underway()
+    }
+
+    /// Whether the device is asleep.
+    pub fn is_asleep(&self) -> bool {
+        self.asleep
     }
 
     /// Whether no launch is under way, and every activity has reached the state that it was sent to.

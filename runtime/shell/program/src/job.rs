@@ -117,6 +117,23 @@ impl Job {
         self.changed.notify_all();
     }
 
+    /// Runs `body` with a terminal's keys as the input.
+    pub fn with_keys<T>(&self, body: impl FnOnce() -> T) -> T {
+        console(|console| console.set_takes_keys(self.id, true));
+        let result = body();
+        console(|console| console.set_takes_keys(self.id, false));
+        result
+    }
+
+    /// Whether there is input by `deadline`.
+    pub fn has_input_by(&self, deadline: Instant) -> bool {
+        !self
+            .changed
+            .wait_while(self.state.lock(), deadline, |it| it.input.is_empty())
+            .input
+            .is_empty()
+    }
+
     /// Waits for up to `limit` bytes of input. None at all is its end.
     pub fn read(&self, limit: usize) -> Result<Vec<u8>> {
         let starved = |it: &mut State| it.input.is_empty() && !it.input_ended && !it.cancelled;

@@ -134,6 +134,13 @@ impl<P: Port> Console<P> {
         }
     }
 
+    /// Says whether a job's input is its terminal's keys, all but Ctrl-C.
+    pub fn set_takes_keys(&mut self, job: JobId, takes: bool) {
+        if let Some((session, _)) = self.sessions.running(job) {
+            session.give_keys_to(takes.then_some(job));
+        }
+    }
+
     /// Hears that a job has ended.
     pub fn finish(&mut self, job: JobId, outcome: Outcome) {
         if let Some((session, outlet)) = self.sessions.running(job) {

@@ -28,6 +28,8 @@ pub struct Session {
     editor: Option<Editor>,
     /// Keys that wait for the job to end.
     typed_ahead: VecDeque<u8>,
+    /// The job that gets a terminal's keys as they come.
+    has_keys: Option<JobId>,
     /// The job's output has not ended its last line.
     mid_line: bool,
 }
@@ -42,6 +44,7 @@ impl Session {
             wanted: 0,
             editor: None,
             typed_ahead: VecDeque::new(),
+            has_keys: None,
             mid_line: false,
         }
     }
@@ -99,14 +102,20 @@ impl Session {
         out.print(self.channel, stream, bytes);
     }
 
-    /// A terminal's keys are for the next line, so its jobs have no input.
+    /// A terminal's keys are for the next line, so its jobs have no input unless they take them.
     pub fn want(&mut self, out: &mut Outlet<impl Port>, job: JobId, len: u32) {
         if self.editor.is_some() {
-            out.port.input(job, b"");
+            if self.has_keys != Some(job) {
+                out.port.input(job, b"");
+            }
         } else if self.wanted == 0 {
             self.wanted = len as usize;
             out.send(self.channel, Message::Want(len));
         }
+    }
+
+    pub fn give_keys_to(&mut self, job: Option<JobId>) {
+        self.has_keys = job;
     }
 
     pub fn cancel(&mut self, out: &mut Outlet<impl Port>) {
@@ -132,6 +141,8 @@ impl Session {
             self.typed_ahead.clear();
             self.print(out, Stream::Stdout, b"^C\n");
             self.ready(out);
+        } else if let Some(job) = self.job.filter(|&job| self.has_keys == Some(job)) {
+            out.port.input(job, &[key]);
         } else if self.typed_ahead.len() < MAX_TYPED_AHEAD {
             self.typed_ahead.push_back(key);
         } else if let Some(last) = self.typed_ahead.back_mut() {

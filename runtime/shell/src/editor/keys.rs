@@ -1,5 +1,7 @@
 //! A terminal's bytes as keys.
 
+/// A key, or what the editor takes it for.
+#[allow(missing_docs)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Key {
     Char(char),
@@ -18,6 +20,12 @@ pub enum Key {
     Redraw,
     Interrupt,
     EndOfInput,
+    Tab,
+    BackTab,
+    PageUp,
+    PageDown,
+    /// F1 to F4.
+    Function(u8),
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -32,6 +40,7 @@ enum State {
     Utf8([u8; 4], usize),
 }
 
+/// Turns bytes into keys.
 #[derive(Debug, Default)]
 pub struct Keys(State);
 
@@ -40,6 +49,12 @@ pub const fn control(letter: u8) -> u8 {
 }
 
 impl Keys {
+    /// Whether the last byte was the Esc key, if no other follows it at once.
+    pub fn is_after_escape(&self) -> bool {
+        matches!(self.0, State::Escape)
+    }
+
+    /// Takes the next byte.
     pub fn push(&mut self, byte: u8) -> Option<Key> {
         let (state, key) = match (self.0, byte) {
             (State::AfterReturn, b'\n') => (State::Ground, None),
@@ -78,7 +93,7 @@ fn control_key(byte: u8) -> Option<Key> {
         b'E' => Key::End,
         b'F' => Key::Right,
         b'H' | b'?' => Key::Backspace,
-        b'I' => Key::Char(' '),
+        b'I' => Key::Tab,
         b'J' => Key::Enter,
         b'K' => Key::KillToEnd,
         b'L' => Key::Redraw,
@@ -99,6 +114,10 @@ fn sequence_key(parameter: Option<u8>, last: u8) -> Option<Key> {
         (_, b'H') | (Some(b'1' | b'7'), b'~') => Key::Home,
         (_, b'F') | (Some(b'4' | b'8'), b'~') => Key::End,
         (Some(b'3'), b'~') => Key::Delete,
+        (Some(b'5'), b'~') => Key::PageUp,
+        (Some(b'6'), b'~') => Key::PageDown,
+        (_, b'P'..=b'S') => Key::Function(last - b'O'),
+        (_, b'Z') => Key::BackTab,
         _ => return None,
     })
 }

@@ -4,7 +4,7 @@ mod keys;
 
 use alloc::{collections::VecDeque, format, string::String, vec::Vec};
 use core::ops::Range;
-use keys::{Key, Keys};
+pub use keys::{Key, Keys};
 
 /// Comes before each line.
 pub const PROMPT: &str = "morula:/ # ";
@@ -69,8 +69,10 @@ impl Editor {
                 self.take_line("\n", echo);
                 return Some(Entry::EndOfInput);
             }
-            Key::Char(_) if end == MAX_LINE => self.overflowed = true,
+            Key::Char(_) | Key::Tab if end == MAX_LINE => self.overflowed = true,
             Key::Char(c) => self.replace(at..at, &[c], echo),
+            Key::Tab => self.replace(at..at, &[' '], echo),
+            Key::BackTab | Key::PageUp | Key::PageDown | Key::Function(_) => {}
             Key::Backspace => self.replace(at.saturating_sub(1)..at, &[], echo),
             Key::Delete | Key::EndOfInput => self.replace(at..end.min(at + 1), &[], echo),
             Key::KillToStart => self.replace(0..at, &[], echo),

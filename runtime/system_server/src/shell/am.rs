@@ -25,8 +25,9 @@ pub const AM: Tool = Tool {
         },
         Verb {
             names: &["open"],
-            usage: "PACKAGE",
-            summary: "Have the launcher start an app, as a tap does, and count the launch.",
+            usage: "[--frame] PACKAGE",
+            summary: "Have the launcher start an app, as a tap does, and count the launch: \
+                with --frame, up to its first frame.",
             run: open,
         },
         components::START_SERVICE,
@@ -157,7 +158,7 @@ fn start(args: &[&str], io: &mut ShellIo) -> Result<(), Failure> {
         return Ok(());
     }
     match started.launch {
-        Some(id) => print_launch(&await_launch(mark, |report| report.id == id)?, &mut io.out),
+        Some(id) => print_launch(&await_launch(mark, |it| it.report.id == id)?, &mut io.out),
         None => {
             say!(io.out, "Status: ok\nLaunchState: UNKNOWN (0)");
             say!(io.out, "Activity: {}\nTotalTime: 0", started.activity);
@@ -178,7 +179,8 @@ fn what_happened_instead(outcome: StartOutcome) -> Option<&'static str> {
 }
 
 fn open(args: &[&str], io: &mut ShellIo) -> Result<(), Failure> {
-    let &[package] = args else { return Err(Failure::Usage) };
+    let (&[package] | &["--frame", package]) = args else { return Err(Failure::Usage) };
+    let to_frame = args.len() > 1;
     let caller = caller();
     let mark = server::with(|state| {
         let entry_point = Intent::launcher().with_package(package);
@@ -190,17 +192,22 @@ fn open(args: &[&str], io: &mut ShellIo) -> Result<(), Failure> {
         state.start_activity(caller, home.into(), launches::stamp())?;
         Ok(state.launches.total())
     })?;
-    print_launch(&await_launch(mark, |report| !report.is_home)?, &mut io.out);
+    let is_over =
+        |it: &Ended| !to_frame || it.cost_to_frame.is_some() || it.report.end != LaunchEnd::Resumed;
+    let mut ended = await_launch(mark, |it| !it.report.is_home && is_over(it))?;
+    if to_frame {
+        ended.cost = ended.cost_to_frame;
+    }
+    print_launch(&ended, &mut io.out);
     Ok(())
 }
 
-fn await_launch(mark: usize, wanted: impl Fn(&LaunchReport) -> bool) -> Result<Ended, Failure> {
-    let find =
-        |state: &State| state.launches.ended_since(mark).find(|it| wanted(&it.report)).cloned();
+fn await_launch(mark: usize, wanted: impl Fn(&Ended) -> bool) -> Result<Ended, Failure> {
+    let find = |state: &State| state.launches.ended_since(mark).find(|it| wanted(it)).cloned();
     server::wait_for(PATIENCE, find).ok_or_else(|| Failure::new("The launch has not been heard of"))
 }
 
-fn print_launch(Ended { report, cost }: &Ended, out: &mut String) {
+fn print_launch(Ended { report, cost, .. }: &Ended, out: &mut String) {
     let LaunchReport { end, activity, kind, elapsed, .. } = report;
     say!(out, "Status: {}", if *end == LaunchEnd::TimedOut { "timeout" } else { "ok" });
     if *end != LaunchEnd::Resumed {

@@ -4,6 +4,7 @@ pub mod am;
 mod components;
 mod control;
 pub mod dump;
+pub mod input;
 pub mod instrument;
 pub mod pm;
 

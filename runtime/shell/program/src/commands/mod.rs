@@ -1,6 +1,7 @@
 //! The commands, by name.
 
 mod basic;
+mod keys;
 mod logcat;
 mod processes;
 mod programs;
@@ -76,6 +77,7 @@ const COMMANDS: &[Command] = &[
     ("getprop", "[NAME [DEFAULT]]", "show properties", |it| services::name_to(it, "property")),
     ("help", "", "this list", help),
     ("input", "COMMAND...", "keys and taps", |it| services::pass(it, "input")),
+    ("keys", "", "work the screen with this keyboard", keys::keys),
     ("kill", "[-9] PID...", "end processes", processes::kill),
     ("log", "[-p LEVEL] [-t TAG] WORD...", "write to the log", logcat::log),
     ("logcat", "[-c|-d] [-b BUFFER] [TAG:LEVEL]...", "show the log", logcat::logcat),
@@ -91,6 +93,7 @@ const COMMANDS: &[Command] = &[
     ("sleep", "SECONDS", "wait", basic::sleep),
     ("true", "", "succeed", |_| Ok(())),
     ("waitprop", "NAME VALUE [SECONDS]", "wait for a property", |it| services::name_to(it, "property")),
+    ("wm", "COMMAND", "the screen", |it| services::pass(it, "window")),
 ];
 
 pub fn run(job: &Arc<Job>, name: &str, args: &[&str], status: u8) -> Result {

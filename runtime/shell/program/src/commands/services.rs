@@ -15,7 +15,7 @@ fn find(name: &str) -> Result<Binder> {
     servicemanager::check(name)?.ok_or(Failure::Because(format!("Can't find service: {name}")))
 }
 
-fn command(call: &Call, service: &str, args: &[&str]) -> Result {
+pub fn command(call: &Call, service: &str, args: &[&str]) -> Result {
     // The service may keep the streams, but not the job.
     let job = Arc::downgrade(call.job);
     match find(service)?.shell_command_on(args, Streams(move || job.upgrade())) {
