@@ -22,6 +22,7 @@ const TYPES: &[&str] = &[
     "Input",
     "Intent",
     "IntentFilter",
+    "MemoryUsage",
     "OpenedRows",
     "Query",
     "RecentTask",

@@ -19,6 +19,7 @@ mod filter;
 mod ids;
 mod info;
 mod intent;
+mod memory_usage;
 pub mod permission;
 mod process;
 mod screen;
@@ -39,6 +40,7 @@ pub use filter::{IntentFilter, Match, NoMatch, PatternKind, PatternMatcher, UriM
 pub use ids::{Pid, Uid};
 pub use info::*;
 pub use intent::{Intent, IntentFlags, action, category, extra};
+pub use memory_usage::{MemoryUsage, ProcessUsage};
 pub use process::{Attachment, Binding, Stamp};
 pub use screen::*;
 pub use service::*;

@@ -53,6 +53,11 @@ impl Context {
         activity_manager().get_cold_starts()
     }
 
+    /// Every process and its memory. It takes [`DUMP`](morula_api::permission::DUMP).
+    pub fn memory_usage(&self) -> Result<crate::MemoryUsage, Status> {
+        activity_manager().get_memory_usage()
+    }
+
     /// A system property, which is empty if it was never set.
     pub fn system_property(&self, name: &str) -> Result<String, Status> {
         service::<dyn IProperties>(i_properties::SERVICE)?.get(name)

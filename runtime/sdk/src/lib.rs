@@ -77,7 +77,7 @@ pub use morula_api::{
     Cursor, ErrorKind, Field, Query, Row, RowWriter, Rows, Selection, Senders, Start, StartFlags,
     StartId, StartMode, UriAccess,
 };
-pub use morula_api::{ColdStart, StartPhase};
+pub use morula_api::{ColdStart, MemoryUsage, ProcessUsage, StartPhase};
 pub use morula_api::{Input, KeyCode, Point, Rect, Size, Touch};
 pub use morula_ui::{Canvas, Color, Font, Image, Symbol, embedded_graphics};
 pub use service::{Service, ServiceConnection, ServiceContext, ServiceHandle};

@@ -11,7 +11,7 @@ use morula_api::interfaces::app::{IActivityManager, IApplicationThread};
 use morula_api::{
     ActivityToken, Attachment, Bundle, ComponentName, FinishScope, Intent, RecentTask,
 };
-use morula_api::{ColdStart, permission::DUMP};
+use morula_api::{ColdStart, MemoryUsage, ProcessUsage, permission::DUMP};
 use morula_api::{Report, ResultCode, Stamp, StartRequest, StartResult, TaskId};
 use sys::trace::Phase;
 
@@ -127,12 +127,34 @@ impl IActivityManager for ActivityService {
     }
 
     fn get_cold_starts(&self) -> Result<Vec<ColdStart>> {
-        let uid = caller().uid;
-        server::with(|state| match state.managers.packages() {
-            packages if packages.holds(uid, DUMP) => Ok(state.launches.cold_starts.list(packages)),
-            _ => Err(Status::new(Exception::Security, format!("uid {uid} does not have {DUMP}"))),
-        })
+        require_dump()?;
+        Ok(server::with(|state| state.launches.cold_starts.list(state.managers.packages())))
     }
+
+    fn get_memory_usage(&self) -> Result<MemoryUsage> {
+        require_dump()?;
+        let bytes = |pages: u64| pages * sys::layout::PAGE as u64;
+        let next = |last: &sys::ProcessInfo| sys::process_info(sys::Pid(last.pid.0 + 1)).ok();
+        let processes =
+            core::iter::successors(sys::process_info(sys::Pid::INIT).ok(), next).map(|it| {
+                ProcessUsage::new(it.pid.0, it.name.as_str(), bytes(it.private_pages.into()))
+            });
+        let machine = sys::system_info()
+            .map_err(|error| Status::new(Exception::IllegalState, error.to_string()))?;
+        Ok(MemoryUsage::new(
+            bytes(machine.total_pages),
+            bytes(machine.free_pages),
+            processes.collect(),
+        ))
+    }
+}
+
+fn require_dump() -> Result<()> {
+    let uid = caller().uid;
+    let refusal = || Status::new(Exception::Security, format!("uid {uid} does not have {DUMP}"));
+    server::with(|state| state.managers.packages().holds(uid, DUMP))
+        .then_some(())
+        .ok_or_else(refusal)
 }
 
 impl server::State {

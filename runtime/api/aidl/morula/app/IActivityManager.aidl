@@ -7,6 +7,7 @@ import morula.ColdStart;
 import morula.ComponentName;
 import morula.FinishScope;
 import morula.Intent;
+import morula.MemoryUsage;
 import morula.RecentTask;
 import morula.Report;
 import morula.Stamp;
@@ -70,4 +71,7 @@ interface IActivityManager {
 
     /** Each app's last cold start, by package. Throws SecurityException without DUMP. */
     List<ColdStart> getColdStarts() = 40;
+
+    /** Every process and its memory. Throws SecurityException without DUMP. */
+    MemoryUsage getMemoryUsage() = 41;
 }
