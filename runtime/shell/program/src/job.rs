@@ -83,7 +83,10 @@ impl Job {
                 state.overflowed = true;
                 return Err(Failure::Status(status::FAILURE));
             }
-            Some(captured) => captured.extend_from_slice(bytes),
+            Some(captured) => {
+                captured.extend_from_slice(bytes);
+                drop(state);
+            }
             None => {
                 drop(state);
                 self.show(Stream::Stdout, bytes);
