@@ -50,11 +50,11 @@ impl Attachment {
     }
 
     /// Hands each call to `serve`, in order.
-    pub fn replay(&self, mut serve: impl FnMut(u32, &mut Reader) -> Result<()>) -> Result<()> {
+    pub fn replay(&self, mut serve: impl FnMut(u32, &mut Reader)) -> Result<()> {
         let mut calls = self.0.reader();
         while !calls.is_empty() {
             let code = calls.read_u32()?;
-            calls.read_sized(|data| serve(code, data))?;
+            serve(code, &mut calls.read_sized(|data| Ok(data.clone()))?);
         }
         Ok(())
     }
@@ -113,7 +113,7 @@ mod tests {
         }
         let received: Attachment = Parcel::of(&sent).unwrap().reader().read().unwrap();
         let mut calls = Vec::new();
-        received.replay(|code, data| data.read().map(|it: Binder| calls.push((code, it)))).unwrap();
+        received.replay(|code, data| calls.push((code, data.read::<Binder>().unwrap()))).unwrap();
         assert_eq!(calls, [(7, objects[0].clone()), (8, objects[1].clone())]);
     }
 }

@@ -1,8 +1,9 @@
-//! Where system_server's calls arrive. A binder thread only copies each to the main looper.
+//! Where system_server's calls arrive. They run on the main thread, which takes them itself for as
+//! long as it is the only one. After that a binder thread copies each to the main looper.
 
 use crate::{activities, components, looper, process};
 use binder::{Binder, Error, Interface, Object, Parcel, Reader, Status, Strong};
-use morula_api::abi::{Callback, InstanceId};
+use morula_api::abi::{Callback, InstanceId, queue::Queue};
 use morula_api::interfaces::app::IApplicationThread;
 use morula_api::{ActivityToken, Input, WindowSpec};
 use morula_api::{Binding, Bundle, ClientTransaction, Uid};
@@ -16,8 +17,12 @@ impl ApplicationThread {
     }
 
     /// Runs a call. This is the main thread.
-    pub fn run(code: u32, data: &mut Reader) -> binder::Result<()> {
-        <dyn IApplicationThread>::dispatch(&Self, code, data, &mut Parcel::new())
+    pub fn run(code: u32, data: &mut Reader) {
+        if let Err(error) =
+            <dyn IApplicationThread>::dispatch(&Self, code, data, &mut Parcel::new())
+        {
+            process::crash(format_args!("Cannot read call {code} from the system: {error}"));
+        }
     }
 }
 
@@ -30,13 +35,15 @@ impl Object for ApplicationThread {
         if Uid(binder::calling_uid()) != Uid::SYSTEM {
             return Err(Error::PermissionDenied);
         }
-        let mut call = Parcel::new();
-        call.append(data, data.remaining())?;
-        looper::MAIN.post(move || {
-            if let Err(error) = Self::run(code, &mut call.reader()) {
-                process::crash(format_args!("Cannot read call {code} from the system: {error}"));
-            }
-        });
+        if looper::MAIN.is_current() {
+            let _as_itself = binder::clear_calling_identity();
+            looper::MAIN.change(Queue::note_work);
+            Self::run(code, data);
+        } else {
+            let mut call = Parcel::new();
+            call.append(data, data.remaining())?;
+            looper::MAIN.post(move || Self::run(code, &mut call.reader()));
+        }
         Ok(())
     }
 }

@@ -35,7 +35,7 @@ pub fn main(start_sequence: u64) -> Result<Infallible, Status> {
     let first_calls =
         manager.attach_application(&ApplicationThread::binder(), start_sequence as i64)?;
     sys::mark(Phase::BindApplication);
-    rt::ipc::start_pool(BINDER_THREADS)?;
+    rt::ipc::defer_pool(BINDER_THREADS);
     first_calls.replay(ApplicationThread::run)?;
     drop(first_calls);
     looper::MAIN.run();

@@ -44,22 +44,29 @@ impl Looper {
     }
 
     /// Runs tasks until it is told to quit.
+    ///
+    /// A process with no binder pool has only this thread, so nobody else can post a task. The
+    /// thread then waits in binder, and serves the system's calls without a switch or a copy.
     pub fn run(&self) {
         self.claim();
         loop {
             let mut queue = self.queue.lock();
-            let next = loop {
-                match queue.next(uptime()) {
-                    Next::Sleep(until) => queue = self.changed.wait(queue, instant(until)),
-                    next => break next,
-                }
-            };
+            let next = queue.next(uptime);
+            if let (Next::Sleep(until), true) = (&next, rt::ipc::has_pool()) {
+                drop(self.changed.wait(queue, instant(*until)));
+                continue;
+            }
             drop(queue);
+            let mut serve_until = Instant::PAST;
             match next {
                 Next::Run(task) => task.run(),
                 Next::Idle(tasks) => tasks.into_iter().for_each(Task::run),
+                Next::Sleep(until) => serve_until = instant(until),
                 // A later thread may be given this one's id.
-                Next::Sleep(_) | Next::Quit => return self.thread.store(0, Relaxed),
+                Next::Quit => return self.thread.store(0, Relaxed),
+            }
+            if !rt::ipc::has_pool() {
+                rt::ipc::serve_one(serve_until);
             }
         }
     }

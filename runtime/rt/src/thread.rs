@@ -41,6 +41,7 @@ pub fn start<F: FnOnce() + Send + 'static>(work: F) -> sys::Result<()> {
         // SAFETY: `start` has given up this box.
         run(|| unsafe { Box::from_raw(work as *mut F) }())
     }
+    ipc::start_deferred_pool().or(Err(sys::Error::OutOfMemory))?;
     let work = Box::into_raw(Box::new(work));
     // SAFETY: the box goes to the new thread, or is still ours if there is none.
     unsafe {

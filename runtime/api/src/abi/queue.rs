@@ -62,6 +62,11 @@ impl<T> Queue<T> {
         self.idle_tasks.push(task);
     }
 
+    /// The thread has done work that did not pass through the queue, so idle tasks get a turn.
+    pub fn note_work(&mut self) {
+        self.idled = false;
+    }
+
     /// Takes out one task.
     pub fn remove(&mut self, ticket: Ticket) -> Option<T> {
         self.tasks.remove(&ticket).map(|(_, task)| task)
@@ -83,10 +88,10 @@ impl<T> Queue<T> {
         removed.map(|(_, (_, task))| task).collect()
     }
 
-    /// Decides what the looper does at `now`.
-    pub fn next(&mut self, now: Uptime) -> Next<T> {
+    /// Decides what the looper does `now`.
+    pub fn next(&mut self, now: impl Fn() -> Uptime) -> Next<T> {
         let due = match self.tasks.first_entry() {
-            Some(first) if first.key().due <= now => {
+            Some(first) if first.key().due <= now() => {
                 self.idled = false;
                 return Next::Run(first.remove().1);
             }
@@ -118,7 +123,7 @@ mod tests {
     #[test]
     fn tasks_run_by_time_and_then_in_order_of_posting() {
         let mut queue = queue(&[(9, "late"), (5, "z"), (5, "a"), (1, "early")]);
-        let steps = [(); 4].map(|()| queue.next(Uptime(8)));
+        let steps = [(); 4].map(|()| queue.next(|| Uptime(8)));
         assert_eq!(
             steps,
             [Next::Run("early"), Next::Run("z"), Next::Run("a"), Next::Sleep(Uptime(9))]
@@ -131,19 +136,19 @@ mod tests {
         let ticket = queue.post(0, Uptime(0), "c").unwrap();
         assert_eq!((queue.remove(ticket), queue.remove(ticket)), (Some("c"), None));
         assert_eq!(queue.remove_all(b'a'.into()), ["a1", "a2"]);
-        assert_eq!(queue.next(Uptime(9)), Next::Run("b"));
+        assert_eq!(queue.next(|| Uptime(9)), Next::Run("b"));
     }
 
     #[test]
     fn idle_tasks_get_one_turn_between_tasks() {
         let mut queue = queue(&[(0, "now"), (5, "later")]);
         queue.when_idle("idle");
-        assert_eq!(queue.next(Uptime(0)), Next::Run("now"));
-        assert_eq!(queue.next(Uptime(0)), Next::Idle(vec!["idle"]));
+        assert_eq!(queue.next(|| Uptime(0)), Next::Run("now"));
+        assert_eq!(queue.next(|| Uptime(0)), Next::Idle(vec!["idle"]));
         queue.when_idle("again");
-        assert_eq!(queue.next(Uptime(0)), Next::Sleep(Uptime(5)));
-        assert_eq!(queue.next(Uptime(5)), Next::Run("later"));
-        assert_eq!(queue.next(Uptime(5)), Next::Idle(vec!["again"]));
+        assert_eq!(queue.next(|| Uptime(0)), Next::Sleep(Uptime(5)));
+        assert_eq!(queue.next(|| Uptime(5)), Next::Run("later"));
+        assert_eq!(queue.next(|| Uptime(5)), Next::Idle(vec!["again"]));
     }
 
     #[test]
@@ -153,6 +158,6 @@ mod tests {
         let mut queue = queue(&tasks);
         assert_eq!(queue.quit(Some(Uptime(5))), ["not yet"]);
         assert_eq!(queue.post(0, Uptime(0), "refused"), Err("refused"));
-        assert_eq!([(); 2].map(|()| queue.next(Uptime(5))), [Next::Run("due"), Next::Quit]);
+        assert_eq!([(); 2].map(|()| queue.next(|| Uptime(5))), [Next::Run("due"), Next::Quit]);
     }
 }

@@ -7,7 +7,8 @@ mod serve;
 mod table;
 mod tracing;
 
-pub use serve::{has_pool, join_pool, serve_one, start_pool};
+pub(crate) use serve::start_deferred_pool;
+pub use serve::{defer_pool, has_pool, join_pool, serve_one, start_pool};
 pub use table::TRANSPORT;
 
 use binder::abi::{FlatObject, Identity, Message, Node, Notice};
@@ -78,6 +79,7 @@ pub fn become_context_manager(object: Binder) -> Result<()> {
 /// The node must have a strong count.
 #[inline]
 unsafe fn publish(node: NonNull<Node>) -> Result<sys::NodeId> {
+    start_deferred_pool()?;
     let id = sys::node_create(node.expose_provenance().get() as u64).map_err(error)?;
     // SAFETY: passed on to the caller.
     let slot = unsafe { &node.as_ref().id };
@@ -88,6 +90,7 @@ unsafe fn publish(node: NonNull<Node>) -> Result<sys::NodeId> {
 }
 
 pub(crate) fn link(subject: Subject, notice: NonNull<Notice>) -> Result<u64> {
+    start_deferred_pool()?;
     sys::link(subject, notice.expose_provenance().get() as u64).map(|link| link.0).map_err(error)
 }
 

@@ -5,7 +5,7 @@ use crate::thread;
 use binder::abi::{FAILURE, Identity, Message, Node, Notice, ONEWAY, Outcome, Responder};
 use binder::{Error, Result};
 use core::ptr::NonNull;
-use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use core::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use sys::Instant;
 use sys::binder::{Buffer, Event, Incoming, Outgoing};
 
@@ -20,6 +20,23 @@ pub fn start_pool(max: u32) -> Result<()> {
     unsafe { sys::pool_configure(entry, max) }.map_err(error)?;
     HAS_POOL.store(max != 0, Relaxed);
     Ok(())
+}
+
+/// The size of a pool that has been put off, or zero.
+static DEFERRED_POOL: AtomicU32 = AtomicU32::new(0);
+
+/// Starts a pool when this process, which has one thread, next offers a new object, links to a
+/// death or starts a thread. Until [`has_pool`], it is for that one thread to [`serve_one`].
+pub fn defer_pool(max: u32) {
+    DEFERRED_POOL.store(max, Relaxed);
+}
+
+#[inline]
+pub(crate) fn start_deferred_pool() -> Result<()> {
+    match DEFERRED_POOL.load(Relaxed) {
+        0 => Ok(()),
+        max => start_pool(max).map(|()| DEFERRED_POOL.store(0, Relaxed)),
+    }
 }
 
 /// Whether calls to this process are served while its own threads do something else.
