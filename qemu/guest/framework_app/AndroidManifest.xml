@@ -10,6 +10,7 @@
             </intent-filter>
         </activity>
         <activity android:name=".Threads" />
+        <activity android:name=".Bytes" />
         <activity android:name=".Spin" />
         <activity android:name=".Keeper" />
         <activity android:name=".Peek" android:process=":other" />

@@ -159,6 +159,13 @@ fn an_app_gets_its_intent_its_application_and_its_threads() {
 }
 
 #[test]
+fn bytes_are_moved_filled_and_compared_at_every_length() {
+    let mut device = shared();
+    device.ok("am start -n test.framework/.Bytes");
+    device.await_log("bytes done");
+}
+
+#[test]
 fn an_app_reads_neither_the_kernels_memory_nor_anothers() {
     const SECRET: u64 = 0x5ec2_e75e_c2e7;
     let mut device = boot();

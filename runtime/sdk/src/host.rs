@@ -32,6 +32,8 @@ mod runtime {
     use core::alloc::{GlobalAlloc, Layout};
     use core::fmt::Write;
 
+    core::arch::global_asm!(include_str!("../../../linker/bytes.s"));
+
     /// The framework's heap, so that a process has only one.
     struct Heap;
 

@@ -4,6 +4,7 @@
 
 extern crate alloc;
 
+mod bytes;
 mod threads;
 
 use morula_sdk::prelude::*;
@@ -83,6 +84,7 @@ morula_sdk::app! {
     application ".App" => App,
     activity ".Echo" => Echo,
     activity ".Threads" => threads::Threads,
+    activity ".Bytes" => bytes::Bytes,
     activity ".Spin" => Spin,
     activity ".Keeper" => Keeper,
     activity ".Peek" => Peek,

@@ -10,6 +10,8 @@ use sys::layout::SHARED;
 
 pub(crate) use heap::init;
 
+core::arch::global_asm!(include_str!("../../../../linker/bytes.s"));
+
 static SHARED_RANGES: Mutex<Ranges> = Mutex::new(Ranges::new());
 
 /// Finds `len` bytes of `layout::SHARED` that nothing else in this process will use, and has `map`
