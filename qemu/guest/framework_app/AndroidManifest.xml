@@ -11,6 +11,7 @@
         </activity>
         <activity android:name=".Threads" />
         <activity android:name=".Bytes" />
+        <activity android:name=".Flood" />
         <activity android:name=".Spin" />
         <activity android:name=".Keeper" />
         <activity android:name=".Peek" android:process=":other" />

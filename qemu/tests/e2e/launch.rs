@@ -1,7 +1,10 @@
 //! The chain from init to an app, and `am`.
 
 use crate::harness::{Device, assert_in_order, boot, config, image, number_after, on_virt, shared};
-use qemu::Config;
+use builder::System;
+use package::{Contents, EXTENSION, Package, SYSTEM_DIRECTORY};
+use qemu::{Clock, Config};
+use std::path::Path;
 
 const HELLO: &str = "morula.hello/.Main";
 const HOME: &str = "morula.launcher/.Main";
@@ -154,6 +157,9 @@ fn an_app_gets_its_intent_its_application_and_its_threads() {
     device.ok(&format!("{relay} 2000000"));
     device.await_log("relay Err(NotSent(TooLarge");
 
+    device.ok("am start -S -n test.framework/.Flood");
+    device.await_log("flooded with 1200000 bytes");
+
     device.ok("am start -n test.framework/.Threads");
     device.await_log(r#"threads done: ["created", "resumed", "posted"]"#);
 }
@@ -233,4 +239,54 @@ fn sixteen_mebibytes_are_enough_and_an_idle_app_takes_little() {
     let table = device.ok("dumpsys meminfo");
     let line = table.lines().find(|line| line.contains("morula.hello")).unwrap();
     assert!(number_after(line, "") <= 128, "{table}");
+}
+
+/// The test image, with hello's code in more packages: `test.copy0` and on.
+fn with_copies_of_hello(count: usize) -> System {
+    let path = |package: &str| format!("{SYSTEM_DIRECTORY}{package}.{EXTENSION}");
+    let mut system = image().clone();
+    let hello = system.clone().remove(&path("morula.hello")).unwrap();
+    let code = &hello[Package::parse(&hello).unwrap().code_offset()..];
+    for name in (0..count).map(|number| format!("test.copy{number}")) {
+        let xml = format!(
+            r#"<manifest xmlns:a="http://schemas.android.com/apk/res/android" package="{name}">
+                <application><activity a:name=".Main" a:exported="true"/></application>
+            </manifest>"#
+        );
+        let parsed = manifest::parse(Path::new(&name), xml.as_bytes(), &Default::default());
+        let manifest = parsed.unwrap().complete().unwrap();
+        let contents = Contents { manifest, code: code.into(), resources: Default::default() };
+        system.add(path(&name), contents.pack(None).unwrap()).unwrap();
+    }
+    system
+}
+
+#[test]
+fn a_cold_start_costs_much_the_same_among_500_apps() {
+    const APPS: usize = 500;
+    if !on_virt() {
+        return;
+    }
+    let config = Config { memory_mib: Some(256), clock: Clock::Counted, ..config() };
+    let mut device = Device::boot(&config, &with_copies_of_hello(APPS));
+    // Now and then a start finds a table full, and pays for a larger one.
+    let median_cost = |device: &mut Device| {
+        let mut costs = [(); 5].map(|()| {
+            let report = device.ok("am force-stop morula.hello; am open morula.hello");
+            assert_in_order(&report, &["LaunchState: COLD"]);
+            number_after(&report, "Instructions:")
+        });
+        costs.sort_unstable();
+        costs[2]
+    };
+
+    let alone = median_cost(&mut device);
+    for first in (0..APPS).step_by(20) {
+        let starts = (first..first + 20).map(|n| format!("am start -W -n test.copy{n}/.Main"));
+        device.ok(&starts.collect::<Vec<_>>().join(" && "));
+    }
+    let among_many = median_cost(&mut device);
+    assert_eq!(device.ok("ps").matches(" test.copy").count(), APPS);
+    eprintln!("A cold start: {alone} instructions alone, and {among_many} among {APPS} apps");
+    assert!(among_many <= alone + alone / 5);
 }

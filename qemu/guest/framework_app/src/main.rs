@@ -39,6 +39,26 @@ impl Activity for Echo {
     }
 }
 
+/// Sends itself more than its receive buffer holds, while its one thread is busy.
+struct Flood(usize);
+
+impl Activity for Flood {
+    fn on_create(cx: &mut ActivityContext, _: Option<&Bundle>) -> Self {
+        let again = Intent::explicit(cx.component_name().clone())
+            .with_flags(IntentFlags::SINGLE_TOP)
+            .with_extra("load", vec![7_u8; 100_000]);
+        for _ in 0..12 {
+            cx.start_activity(again.clone()).unwrap();
+        }
+        Self(0)
+    }
+
+    fn on_new_intent(&mut self, _: &mut ActivityContext, intent: Intent) {
+        self.0 += intent.extras().get_bytes("load").unwrap().len();
+        log::info!("flooded with {} bytes", self.0);
+    }
+}
+
 /// Takes more than all the cores for ever.
 struct Spin;
 
@@ -85,6 +105,7 @@ morula_sdk::app! {
     activity ".Echo" => Echo,
     activity ".Threads" => threads::Threads,
     activity ".Bytes" => bytes::Bytes,
+    activity ".Flood" => Flood,
     activity ".Spin" => Spin,
     activity ".Keeper" => Keeper,
     activity ".Peek" => Peek,

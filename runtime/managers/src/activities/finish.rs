@@ -121,7 +121,7 @@ impl ActivityManager<'_> {
     /// Hands an intent or result to an activity now if it is resumed, else when it next is.
     pub(super) fn deliver(&mut self, id: ActivityId, callback: Callback) {
         self.state.hierarchy[id].pending.push(callback);
-        if self.state.hierarchy[id].state == State::Resumed {
+        if self.state.hierarchy[id].state == State::Resumed && !self.is_behind(id) {
             self.resume(id, Vec::new());
         }
     }

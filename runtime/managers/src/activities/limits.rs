@@ -18,6 +18,8 @@ const MAX_BYTES: usize = 4 << 20;
 const MAX_BYTES_FOR_OUTSIDERS: usize = MAX_BYTES / 2;
 /// An intent this small is always taken. The counts above bound how many there can be.
 const SMALL_INTENT_BYTES: usize = 256;
+/// Bytes of intents and results on their way to an activity, before more wait for its report.
+const WINDOW_BYTES: usize = 32 << 10;
 
 impl ActivityManager<'_> {
     /// Checks that the launch's app has room for one more activity.
@@ -42,6 +44,12 @@ impl ActivityManager<'_> {
             return Err(StartError::TooMuchPending(record.name().clone()));
         }
         Ok(())
+    }
+
+    /// Whether more intents and results could fill the receive buffer of an activity's process.
+    pub(super) fn is_behind(&self, id: ActivityId) -> bool {
+        let record = &self.state.hierarchy[id];
+        size_of_callbacks(&record.pending[..record.pending_sent]) > WINDOW_BYTES
     }
 
     /// Checks that `intent`, from `sender`, can be kept for an activity of `receiver`'s app.
@@ -82,15 +90,19 @@ fn is_outsider(caller: Uid, app: Uid) -> bool {
     caller != app && !caller.is_privileged()
 }
 
-fn size_of_record(record: &Record) -> usize {
-    let pending = record.pending.iter().filter_map(|callback| match callback {
+fn size_of_callbacks(callbacks: &[Callback]) -> usize {
+    let intents = callbacks.iter().filter_map(|callback| match callback {
         Callback::NewIntent(intent) => Some(intent),
         Callback::Result(result) => result.data.as_ref(),
         _ => None,
     });
+    intents.map(Intent::size).sum()
+}
+
+fn size_of_record(record: &Record) -> usize {
     let saved = match &record.memory {
         Memory::Saved(bundle) => bundle.size(),
         Memory::Fresh | Memory::Lost => 0,
     };
-    saved + pending.chain([&record.intent]).map(Intent::size).sum::<usize>()
+    saved + record.intent.size() + size_of_callbacks(&record.pending)
 }

@@ -46,6 +46,9 @@ impl ActivityManager<'_> {
                 if state == State::Resumed {
                     self.await_report(id, None);
                     self.launch_resumed(id);
+                    if !self.state.hierarchy[id].pending.is_empty() {
+                        self.resume(id, Vec::new());
+                    }
                 }
             }
             Report::Paused if state == State::Pausing => self.set_state(id, State::Paused),
