@@ -20,10 +20,11 @@ SECTIONS {
     /* With a page table to themselves, the pages above stay shared with a forked child for good. */
     . = ALIGN(2M);
     .data : { *(.data .data.*) } :data
-    /* The heap's big table goes last, so that the small statics share as few pages as can be. */
-    .bss : { *(.bss .bss.* COMMON) *(.sbss.heap) } :data
+    /* The first small blocks share a page with the statics, which a forked child copies anyway. */
+    .bss : { *(.bss .bss.* COMMON) *(.sbss.slab) *(.sbss.heap) } :data
 
-    . = ALIGN(4K);
+    /* The child copies that page's table too, at a cost for each entry: the heap would fill it. */
+    . = ALIGN(2M);
     __heap_start = .;
     ASSERT(. <= 64M, "a program's code and static data are limited to 62 MiB")
 

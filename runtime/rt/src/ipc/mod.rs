@@ -1,6 +1,7 @@
 //! Binder over the system calls: the transport behind the `binder` crate, and the thread pool.
 
 mod call;
+mod counts;
 mod large;
 mod loan;
 mod serve;
@@ -57,6 +58,7 @@ impl ThreadState {
         self.context.take();
         self.spent.take();
         serve::HAS_POOL.store(false, Ordering::Relaxed);
+        counts::forget_parent();
     }
 }
 

@@ -1,6 +1,6 @@
 //! The transport's table, and those of its functions that are little more than a system call.
 
-use super::{Context, call, error, loan};
+use super::{Context, call, counts, error, loan};
 use crate::{memory, thread};
 use binder::abi::{Adjust, Identity, MemoryInfo, Node, Notice, Outcome, Transport};
 use core::ptr::{self, NonNull};
@@ -41,13 +41,14 @@ extern "C" fn retire(id: u64) {
 }
 
 extern "C" fn adjust(handle: u32, change: Adjust) -> bool {
-    let change = match change {
-        Adjust::Acquire | Adjust::Upgrade => Change::AcquireStrong,
-        Adjust::Release => Change::ReleaseStrong,
-        Adjust::AcquireWeak => Change::AcquireWeak,
-        Adjust::ReleaseWeak => Change::ReleaseWeak,
-    };
-    Handle(handle) == Handle::CONTEXT_MANAGER || sys::handle_adjust(Handle(handle), change).is_ok()
+    let handle = Handle(handle);
+    match change {
+        _ if handle == Handle::CONTEXT_MANAGER => true,
+        Adjust::Acquire | Adjust::Upgrade => counts::acquire(handle),
+        Adjust::Release => counts::release(handle),
+        Adjust::AcquireWeak => sys::handle_adjust(handle, Change::AcquireWeak).is_ok(),
+        Adjust::ReleaseWeak => sys::handle_adjust(handle, Change::ReleaseWeak).is_ok(),
+    }
 }
 
 extern "C" fn link(handle: u32, notice: NonNull<Notice>, link: &mut u64) -> Outcome {

@@ -27,7 +27,10 @@ pub(crate) unsafe fn init() {
     let start = (&raw const __heap_start).addr();
     sys::map(start, HUGE_BLOCKS.start - start).expect("no room for the heap");
     // SAFETY: the range has just been mapped, and this runs once.
-    unsafe { TLSF.init(start, HUGE_BLOCKS.start - start) };
+    unsafe {
+        TLSF.init(start, HUGE_BLOCKS.start - start);
+        small::init();
+    }
 }
 
 fn is_huge(layout: Layout) -> bool {

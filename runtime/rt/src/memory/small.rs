@@ -7,13 +7,16 @@ use super::heap::TLSF;
 use crate::sync::Mutex;
 use core::alloc::{GlobalAlloc, Layout};
 use core::ptr;
-use sys::layout::PAGE;
 
 /// Every block's size and alignment are multiples of this.
 const GRAIN: usize = 16;
-const CLASSES: usize = 64;
+const CLASSES: usize = 128;
 /// Its pages cost nothing until they are used.
 const SLAB: Layout = Layout::new::<[u128; (256 << 10) / GRAIN]>();
+
+/// Enough for an app to start with. See `linker/program.ld` for why it is no part of the heap.
+#[unsafe(link_section = ".sbss.slab")]
+static mut FIRST_SLAB: [u128; (24 << 10) / GRAIN] = [0; _];
 
 /// A size of block.
 #[derive(Clone, Copy)]
@@ -36,6 +39,13 @@ struct Cache {
 }
 
 static CACHE: Mutex<Cache> = Mutex::new(Cache { free: [0; CLASSES], next: 0, end: 0 });
+
+/// # Safety
+/// This must run only once.
+pub(super) unsafe fn init() {
+    let (mut cache, slab) = (CACHE.lock(), &raw mut FIRST_SLAB);
+    (cache.next, cache.end) = (slab.expose_provenance(), slab.wrapping_add(1).addr());
+}
 
 #[inline(never)]
 pub(super) fn allocate(Class(index): Class) -> *mut u8 {
@@ -82,7 +92,5 @@ impl Cache {
 /// Has a forked child fill fresh pages, and not copy one of its parent's for each gap in them.
 #[inline]
 pub(super) fn forget_parent() {
-    let mut cache = CACHE.lock();
-    cache.free = [0; CLASSES];
-    cache.next = cache.next.next_multiple_of(PAGE);
+    CACHE.lock().free = [0; CLASSES];
 }
