@@ -48,7 +48,8 @@ impl Kernel {
         }
         let file = SharedMemory::of_archive(self.archive, init.offset as usize, init.len as usize)?;
         let program = self.executive.add_memory(file)?;
-        let arguments = init.path.0.split_inclusive(|&byte| byte == 0).next().unwrap_or_default();
+        let path = init.path.0.split_inclusive(|&byte| byte == 0).next().unwrap_or_default();
+        let arguments = path.rsplit(|&byte| byte == b'/').next().unwrap_or(path);
         let started = self.spawn(None, program, Uid::ROOT, Priority::SYSTEM, arguments);
         self.executive.release_memory(program);
         started.map(drop)

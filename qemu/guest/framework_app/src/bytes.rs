@@ -32,7 +32,8 @@ fn moves(original: [u8; SIZE], len: usize) {
     for to in [0, START - 33, START - 1, START, START + 1, START + 64, SIZE - len] {
         let mut bytes = original;
         bytes.copy_within(START..START + len, black_box(to));
-        let source = |index| if (to..to + len).contains(&index) { index - to + START } else { index };
+        let source =
+            |index| if (to..to + len).contains(&index) { index - to + START } else { index };
         assert_each(&bytes, |index| original[source(index)]);
     }
 }
