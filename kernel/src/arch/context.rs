@@ -67,8 +67,8 @@ impl Context {
     /// A copy of the context of the thread that this core runs.
     pub fn fork(&self) -> Result<Self> {
         let saved = allocate()?;
-        // SAFETY: both are valid, and the extras are written next.
-        unsafe { (&raw mut (*saved.as_ptr()).registers).write((*self.0.as_ptr()).registers) };
+        // SAFETY: both are valid and start with their registers, and the extras are written next.
+        unsafe { saved.cast::<Registers>().copy_from_nonoverlapping(self.0.cast(), 1) };
         let mut copy = Self(saved);
         copy.save_extras();
         Ok(copy)

@@ -21,8 +21,9 @@ impl Space {
         for span in spans(range) {
             let table = self.slot(ram, span.start);
             if table.is_valid() {
-                span.step_by(PAGE)
-                    .for_each(|at| ram.fill(table.frame(), index(at), Entry::reserved()));
+                for index in ram.open(table.frame(), span) {
+                    ram.machine.store(table.frame(), index, Entry::reserved());
+                }
             } else {
                 self.set_slot(ram, span.start / SPAN, Entry::reserved());
             }
@@ -36,26 +37,27 @@ impl Space {
         &mut self,
         ram: &mut Ram<impl Machine>,
         address: usize,
-        frames: impl ExactSizeIterator<Item = Frame>,
+        mut frames: impl ExactSizeIterator<Item = Frame>,
         kind: Kind,
         counted: bool,
     ) -> Result<()> {
         let range = address..address + frames.len() * PAGE;
         let charge = if counted { frames.len() } else { 0 };
         self.check_free(ram, range.clone())?;
-        for span in spans(range) {
+        for span in spans(range.clone()) {
             self.own_table(ram, span.start)?;
         }
         self.afford(charge)?;
         *self.account(address) += charge;
         ram.machine.publish();
-        for (page, frame) in frames.enumerate() {
-            let at = address + page * PAGE;
-            if counted {
-                ram.retain(frame);
+        for span in spans(range) {
+            let table = self.slot(ram, span.start).frame();
+            for (index, frame) in ram.open(table, span).zip(&mut frames) {
+                if counted {
+                    ram.retain(frame);
+                }
+                ram.machine.store(table, index, Entry::page(frame, kind, counted));
             }
-            let table = self.slot(ram, at).frame();
-            ram.fill(table, index(at), Entry::page(frame, kind, counted));
         }
         ram.machine.publish();
         Ok(())

@@ -14,6 +14,7 @@ pub(crate) const SPAN: usize = ENTRIES * PAGE;
 const GROUP: usize = ENTRIES / u32::BITS as usize;
 /// The root's entries that `fork` copies.
 const PRIVATE_SLOTS: usize = PRIVATE.end / SPAN;
+const _: () = assert!(PRIVATE_SLOTS.is_multiple_of(64));
 
 /// How much memory a space may take.
 #[derive(Clone, Copy, Debug)]
@@ -85,6 +86,15 @@ impl<M: Machine> Ram<'_, M> {
         self.machine.store(table, index, entry);
     }
 
+    /// Notes that the entries for a span, which may have been empty, are about to be filled.
+    #[inline]
+    pub(crate) fn open(&mut self, table: Frame, span: Range<usize>) -> Range<usize> {
+        let entries = index(span.start)..index(span.start) + span.len() / PAGE;
+        let groups = (1_u64 << entries.end.div_ceil(GROUP)) - (1 << (entries.start / GROUP));
+        self.info(table).note |= groups as u32;
+        entries
+    }
+
     /// Lets go of a last-level table, and if nobody else has it, of its pages.
     pub(crate) fn release_table(&mut self, table: Frame) {
         if self.holders(table) == 1 {
@@ -110,14 +120,17 @@ impl Space {
     /// instructions for each 2 MiB. Whichever first changes a table gets a copy of it.
     pub fn fork(&mut self, ram: &mut Ram<impl Machine>, asid: Asid) -> Result<Self> {
         let mut child = Self::new(ram, asid, self.quota)?;
-        for slot in self.used_slots().take_while(|&slot| slot < PRIVATE_SLOTS) {
-            let mut entry = ram.machine.load(self.root, slot);
-            if entry.is_valid() {
-                entry = entry.shared_table();
-                ram.retain(entry.frame());
-                ram.machine.store(self.root, slot, entry);
+        for word in 0..PRIVATE_SLOTS / 64 {
+            child.slots[word] = self.slots[word];
+            for slot in bits(self.slots[word]).map(|bit| 64 * word + bit) {
+                let mut entry = ram.machine.load(self.root, slot);
+                if entry.is_valid() {
+                    entry = entry.shared_table();
+                    ram.retain(entry.frame());
+                    ram.machine.store(self.root, slot, entry);
+                }
+                ram.machine.store(child.root, slot, entry);
             }
-            child.set_slot(ram, slot, entry);
         }
         child.charged[0] = self.charged[0];
         self.flush(ram);
