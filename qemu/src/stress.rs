@@ -1,12 +1,14 @@
 //! The host's side of a stress run. The program that takes the steps is `qemu/guest/stress`.
 
-use crate::{Board, Config, Deadline, Error};
+use crate::{Board, Config, Deadline, Error, Screen};
 use builder::{System, Workspace};
 use std::time::Duration;
 
 const PROGRAM: &str = "/system/bin/stress";
 /// The busy app again, under another name, for the run to install.
 const INSTALLED: (&str, &str) = ("test.installed", "/system/etc/stress/installed.mpk");
+/// The smallest, since pixels cost more than all else and find no more faults.
+const SCREEN: Screen = Screen(480, 320);
 /// Longer than the program waits for anything.
 const SILENCE: Duration = Duration::from_secs(300);
 
@@ -59,6 +61,7 @@ pub fn run(
     if config.board != Board::Raspi3b {
         config.cores.get_or_insert(4);
     }
+    config.screen = Some(SCREEN);
     config.extra.push("-no-reboot".into());
 
     let (_qemu, mut line) = config.start(&system)?;

@@ -84,6 +84,7 @@ fn an_app_that_hangs_in_any_callback_is_reported_and_holds_nobody_up() {
         ("activity.on_start", start, "timeout for"),
         ("activity.on_resume", start, "timeout for"),
         ("activity.on_new_intent", &format!("{start}; {start}"), "timeout for"),
+        ("activity.on_input", &format!("{start}; input tap 100 100"), "ANR in"),
         ("activity.on_back_pressed", back, "ANR in"),
         ("activity.on_pause", home, "pause timeout for"),
         ("activity.on_stop", home, "stop timeout for"),

@@ -5,6 +5,7 @@ use crate::{Result, steps};
 use alloc::string::{String, ToString};
 use alloc::{format, vec::Vec};
 use binder::Strong;
+use core::time::Duration;
 use morula_api::interfaces::os::{IRamDisk, i_ram_disk};
 use sys::Pid;
 use sys::binder::ProcessState;
@@ -25,7 +26,7 @@ impl Census {
         stop_apps()?;
         let mut last = None;
         eventually(|| {
-            rt::thread::sleep(core::time::Duration::from_millis(300));
+            rt::thread::sleep(Duration::from_millis(300));
             let now = Self::take()?;
             last.replace(now).filter(|before| Some(before) == last.as_ref()).ok_or("no rest".into())
         })
@@ -36,11 +37,11 @@ impl Census {
         eventually(|| {
             stop_apps()?;
             let mut now = Self::take()?;
-            for _ in 0..10 {
+            for millis in [10, 100, 1000, 10_000] {
                 if now == *self {
                     return Ok(());
                 }
-                rt::thread::sleep(core::time::Duration::from_millis(30));
+                rt::thread::sleep(Duration::from_millis(millis));
                 now = Self::take()?;
             }
             let only = |sign, this: &Self, other: &Self| -> String {
@@ -124,7 +125,7 @@ pub fn kernel_alone() -> Result<Kernel> {
     })?;
     let mut last = None;
     let kernel = eventually(|| {
-        rt::thread::sleep(core::time::Duration::from_millis(100));
+        rt::thread::sleep(Duration::from_millis(100));
         let private: u64 = system::processes().map(|it| u64::from(it.private_pages)).sum();
         let disk = u64::from(ram_disk_extents()?) * i_ram_disk::EXTENT_BYTES as u64 / PAGE as u64;
         let now = Kernel { pages_accounted_for: system::info().free_pages + disk + private };

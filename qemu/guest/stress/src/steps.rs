@@ -80,7 +80,7 @@ impl Steps {
 
     fn action(&mut self) -> Step {
         let (busy, seed) = (self.pick(&[BUILT_IN, BUILT_IN, INSTALLED]), self.rng.u16(..));
-        let (x, y) = (self.rng.u32(..800), self.rng.u32(..480));
+        let (x, y) = (self.rng.u32(..480), self.rng.u32(..320));
         Step::Command(match self.rng.u32(..100) {
             0..22 => {
                 let (class, flags) = (self.pick(&ACTIVITIES), self.pick(&FLAGS));
