@@ -13,3 +13,4 @@ mod kernel;
 mod launch;
 mod release;
 mod shell;
+mod storage;
