@@ -10,6 +10,8 @@ pub const PROCESSES: usize = 2048;
 pub const THREADS: usize = (layout::STACKS.end - layout::STACKS.start) / layout::STACK_SLOT;
 /// Pages that an app maps or has created as shared memory, with its page tables.
 pub const APP_PAGES: usize = (256 << 20) / layout::PAGE;
+/// Segments that an ELF may have to load.
+pub const SEGMENTS: usize = 8;
 /// Handles that a process holds.
 pub const HANDLES: usize = 65_536;
 /// Objects that a process offers.

@@ -4,6 +4,7 @@ use crate::{Frame, Kind, Machine, Ram, Space};
 use bytemuck::{Pod, Zeroable, bytes_of_mut};
 use core::ops::Range;
 use sys::layout::PAGE;
+use sys::limits::SEGMENTS;
 use sys::{Access, Error, Result};
 
 /// 64 bits, little-endian, version 1.
@@ -13,7 +14,6 @@ const AARCH64: u16 = 183;
 const LOAD: u32 = 1;
 const EXECUTE: u32 = 1;
 const WRITE: u32 = 2;
-const MAX_SEGMENTS: usize = 8;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -149,7 +149,7 @@ fn parse(
     ram: &Ram<impl Machine>,
     file: &impl File,
     within: &Range<usize>,
-) -> Option<(usize, heapless::Vec<Segment, MAX_SEGMENTS>)> {
+) -> Option<(usize, heapless::Vec<Segment, SEGMENTS>)> {
     let read = |offset: usize, bytes: &mut [u8]| {
         (offset.checked_add(bytes.len())? <= file.size().min(PAGE))
             .then(|| ram.machine.read(file.frame(0).at(offset), bytes))
@@ -163,7 +163,7 @@ fn parse(
         return None;
     }
 
-    let mut segments = heapless::Vec::<Segment, MAX_SEGMENTS>::new();
+    let mut segments = heapless::Vec::<Segment, SEGMENTS>::new();
     for row in 0..usize::from(header.rows) {
         let mut program = ProgramHeader::zeroed();
         let offset = (header.table as usize).checked_add(row * size_of::<ProgramHeader>())?;

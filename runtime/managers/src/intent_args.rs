@@ -264,4 +264,22 @@ mod tests {
             assert_eq!(intent(line).unwrap_err().to_string(), message);
         }
     }
+
+    #[test]
+    fn any_words_give_a_mistake_or_an_intent_that_arrives_as_sent() {
+        const WORDS: &str = r"-a -c -d -t -i -n -p -f -e --e --es --esn --ez --ei --ela --efal --eda
+            --eu --ecn --ecna --user --activity- --activity-new-task --grant- -- - -W é -é --eé a.b
+            a.b/.C / a/ s: s://h:99999/%zz 0 -1 0x -0x80000000 18446744073709551616 1e9 1,2 , \, t";
+        let (choices, mut accepted) = (Vec::from_iter(WORDS.split_whitespace().chain([""])), 0);
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..20_000 {
+            let len = rng.usize(..6);
+            let args: Vec<_> = (0..len).map(|_| choices[rng.usize(..choices.len())]).collect();
+            let Ok(intent) = parse(&args, |option, _| Ok(option == "-W")) else { continue };
+            let received = binder::Parcel::of(&intent).and_then(|sent| sent.reader().read());
+            assert_eq!(received, Ok(intent), "{args:?}");
+            accepted += 1;
+        }
+        assert!(accepted > 1000, "{accepted}");
+    }
 }

@@ -5,6 +5,7 @@ use object::LittleEndian as LE;
 use object::elf::{EM_AARCH64, ET_EXEC, FileHeader64, PF_W, PF_X, PT_LOAD};
 use object::read::elf::{FileHeader, ProgramHeader};
 use sys::layout::{APP, PAGE};
+use sys::limits::SEGMENTS;
 
 pub(crate) fn check(elf: &[u8]) -> Result<(), &'static str> {
     let header = FileHeader64::<LE>::parse(elf).or(Err("it is not a 64-bit ELF"))?;
@@ -14,8 +15,15 @@ pub(crate) fn check(elf: &[u8]) -> Result<(), &'static str> {
         return Err("it is not an executable for aarch64");
     }
     let headers = header.program_headers(LE, elf).or(Err("its program headers are cut short"))?;
+    if header.e_phoff(LE) + size_of_val(headers) as u64 > PAGE as u64 {
+        return Err("its program headers are not in its first page");
+    }
+    let segments = headers.iter().filter(|it| it.p_type(LE) == PT_LOAD && it.p_memsz(LE) != 0);
+    if segments.clone().count() > SEGMENTS {
+        return Err("it has too many segments");
+    }
     let (mut free, mut has_entry) = (APP.start as u64, false);
-    for segment in headers.iter().filter(|it| it.p_type(LE) == PT_LOAD && it.p_memsz(LE) != 0) {
+    for segment in segments {
         let (start, flags) = (segment.p_vaddr(LE), segment.p_flags(LE));
         let end = start.saturating_add(segment.p_memsz(LE));
         if start < free || end > APP.end as u64 {
@@ -29,6 +37,9 @@ pub(crate) fn check(elf: &[u8]) -> Result<(), &'static str> {
         }
         if flags & (PF_W | PF_X) == PF_W | PF_X {
             return Err("a segment is both writable and executable");
+        }
+        if flags & PF_W == 0 && segment.p_filesz(LE) < segment.p_memsz(LE) {
+            return Err("a segment that is not writable ends in zeros that are not in the file");
         }
         has_entry |= flags & PF_X != 0 && (start..end).contains(&header.e_entry(LE));
         free = end;

@@ -45,6 +45,21 @@ fn a_bad_batch_changes_nothing() {
     assert_eq!(contents(&mut store, APP).len(), 0);
 }
 
+#[test]
+fn a_damaged_batch_is_refused_or_is_read_as_it_stands() {
+    let sound = Batch::from_iter([Put(b"a", b"123"), Remove(b""), RemovePrefix(b"c"), Erase(APP)]);
+    let mut rng = fastrand::Rng::with_seed(1);
+    for _ in 0..5000 {
+        let mut bytes = sound.as_bytes().to_vec();
+        let at = rng.usize(..bytes.len());
+        bytes[at] = if rng.bool() { rng.u8(..8) } else { rng.u8(..) };
+        match Changes(&bytes).collect::<Result<Batch, _>>() {
+            Ok(batch) => assert_eq!(batch.as_bytes(), bytes),
+            Err(error) => assert_eq!(error, StorageError::Malformed),
+        }
+    }
+}
+
 /// Puts values of `len` bytes, four to a commit. Returns how many went in, and why no more did.
 fn fill(store: &mut Store, owner: Uid, len: usize) -> (usize, StorageError) {
     let (value, mut count) = (vec![7; len], 0);
