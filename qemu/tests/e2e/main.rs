@@ -4,6 +4,7 @@
 
 mod harness;
 
+mod activities;
 mod adb;
 mod binder;
 mod coldstart;
@@ -11,6 +12,7 @@ mod command;
 mod faults;
 mod kernel;
 mod launch;
+mod processes;
 mod release;
 mod shell;
 mod storage;

@@ -17,6 +17,15 @@ fn run(disk: &Path, commands: &str) -> std::process::Command {
 }
 
 #[test]
+fn a_note_from_one_run_is_there_in_the_next() {
+    let folder = TempDir::new().unwrap();
+    let (disk, notes) = (folder.path().join("new"), "--uri content://morula.notes/notes");
+    stdout_of(&mut run(&disk, &format!("content insert {notes} --bind text:s:milk")));
+    let rows = stdout_of(&mut run(&disk, &format!("content query {notes}")));
+    assert_eq!(rows, "Row: 0 _id=1, text=milk\n");
+}
+
+#[test]
 fn a_full_quota_or_disk_is_an_error_and_nothing_is_lost() {
     let folder = TempDir::new().unwrap();
     let disk = zeros(&folder, 4);
@@ -47,15 +56,24 @@ fn a_large_disk_works_and_is_refused_to_a_second_run() {
 }
 
 #[test]
-fn a_foreign_or_damaged_disk_is_left_untouched_and_the_user_is_told() {
+fn a_foreign_damaged_or_newer_disk_is_left_untouched_and_the_user_is_told() {
     let folder = TempDir::new().unwrap();
     let disk = zeros(&folder, 4);
     boot_on(&disk).ok("setprop persist.a precious");
     let mut damaged = fs::read(&disk).unwrap();
+    let mut newer = damaged.clone();
+    let label = &mut newer[1 << 20..][..512];
+    label[8] += 1;
+    let checksum = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC).checksum(&label[..508]);
+    label[508..].copy_from_slice(&checksum.to_le_bytes());
     let value = damaged.windows(8).position(|bytes| bytes == b"precious").unwrap();
     damaged[value] ^= 1;
 
-    for (bytes, why) in [(damaged, "it is damaged"), (vec![1; 4 << 20], "it is foreign")] {
+    for (bytes, why) in [
+        (damaged, "it is damaged"),
+        (newer, "it has version 2"),
+        (vec![1; 4 << 20], "it is foreign"),
+    ] {
         fs::write(&disk, &bytes).unwrap();
         let output = output_of(&mut run(&disk, "setprop persist.b 1 && getprop persist.a none"));
         assert_eq!((output.status, &*output.stdout), (0, "none\n"));

@@ -129,7 +129,7 @@ fn data_stays_with_its_package_when_the_image_changes() {
 }
 
 #[test]
-fn without_a_disk_data_outlives_every_process_but_init() {
+fn data_in_ram_outlives_every_process_but_init_and_a_launch_needs_none_of_it() {
     let mut device = boot();
     assert_eq!(device.ok("getprop ro.storage.medium; getprop ro.storage.problem"), "ram\n\n");
     install(&mut device, &guest(1));
@@ -143,6 +143,10 @@ fn without_a_disk_data_outlives_every_process_but_init() {
     device.until("pidof morula.launcher", |pid| !pid.is_empty() && pid != launcher);
     assert_eq!(device.ok("waitprop sys.boot_completed 1; pm list packages -U"), packages);
     assert_eq!(ask(&mut device, GUEST, "get"), MILK);
+
+    device.ok("setprop ctl.stop storage; waitprop init.svc.storage stopped");
+    assert!(device.ok("am start -W -n morula.hello/.Main").contains("LaunchState: COLD"));
+    assert_eq!(device.pid("storage"), None);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The shared types. Tests named after a row, as `f1_`, check that row of Android's behaviour.
 
 mod bundles;
+mod constants;
 mod filters;
 mod uris;
 

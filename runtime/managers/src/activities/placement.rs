@@ -10,8 +10,8 @@
 use alloc::vec::Vec;
 
 use morula_api::{
-    ActivityFlags, ActivityInfo, Callback, ComponentName, DocumentLaunchMode, IntentFlags as Flags,
-    LaunchMode, StartError, StartOutcome,
+    ActivityFlags, ActivityInfo, Callback, ComponentName, DocumentLaunchMode, Intent,
+    IntentFlags as Flags, LaunchMode, StartError, StartOutcome,
 };
 
 use super::ActivityManager;
@@ -58,6 +58,16 @@ impl Launch {
         self.has(Flags::NEW_DOCUMENT) && !self.has(Flags::MULTIPLE_TASK)
     }
 
+    /// An alias, or a package named in only one of the two, makes no difference.
+    fn asks_the_same(&self, earlier: &Intent) -> bool {
+        let intent = &self.identity.intent;
+        earlier.action() == intent.action()
+            && earlier.data() == intent.data()
+            && earlier.mime_type() == intent.mime_type()
+            && earlier.identifier() == intent.identifier()
+            && earlier.categories().eq(intent.categories())
+    }
+
     fn clears_top(&self) -> bool {
         self.has(Flags::CLEAR_TOP)
             || self.reopens_document()
@@ -102,7 +112,7 @@ impl ActivityManager<'_> {
                 Some(task)
             }
         };
-        match self.single_top(&launch) {
+        match self.single_top(&launch, task) {
             Some(top) if launch.only_if_needed => Ok((StartOutcome::ReturnIntentToCaller, top)),
             Some(top) => {
                 self.cancel(launch.result_to);
@@ -167,18 +177,22 @@ impl ActivityManager<'_> {
         {
             return Destination::Callers(hierarchy[source].task);
         }
-        let found = match launch.info().launch_mode {
-            LaunchMode::SingleInstance => self.instance_of(launch).map(|id| hierarchy[id].task),
-            LaunchMode::SingleTask => self.find_task(launch),
-            _ if launch.has(Flags::MULTIPLE_TASK) => None,
-            _ if launch.has(Flags::LAUNCH_ADJACENT) && launch.source.is_some() => {
-                self.instance_of(launch).map(|id| hierarchy[id].task)
-            }
-            LaunchMode::SingleInstancePerTask => self.find_task(launch).filter(|&task| {
-                hierarchy.root(task).is_some_and(|root| hierarchy[root].name() == launch.activity())
-            }),
-            _ => self.find_task(launch),
+        let mode = launch.info().launch_mode;
+        let task_of = |id: ActivityId| hierarchy[id].task;
+        let found = if mode == LaunchMode::SingleInstance {
+            self.instance_of(launch, |_| true).map(task_of)
+        } else if launch.has(Flags::MULTIPLE_TASK) && !launch.is_unique() {
+            None
+        } else if launch.has(Flags::LAUNCH_ADJACENT) && launch.source.is_some() {
+            let fits = |it: &Record| launch.is_unique() || launch.asks_the_same(&it.intent);
+            self.instance_of(launch, fits).map(task_of)
+        } else {
+            self.find_task(launch)
         };
+        let found = found.filter(|&task| {
+            mode != LaunchMode::SingleInstancePerTask
+                || hierarchy.root(task).is_some_and(|it| hierarchy[it].name() == launch.activity())
+        });
         found.map_or(Destination::New, Destination::Matching)
     }
 
@@ -201,12 +215,13 @@ impl ActivityManager<'_> {
         candidates.max().map(|(_, _, task)| task)
     }
 
-    /// The frontmost instance of the launch's activity, in any task.
-    fn instance_of(&self, launch: &Launch) -> Option<ActivityId> {
+    /// The frontmost instance of the launch's activity that `fits`, in any task.
+    fn instance_of(&self, launch: &Launch, fits: impl Fn(&Record) -> bool) -> Option<ActivityId> {
         let hierarchy = &self.state.hierarchy;
         let instances = hierarchy
             .records_of(launch.info().component.uid())
-            .filter(|&id| !hierarchy[id].finishing && hierarchy[id].name() == launch.activity());
+            .filter(|&id| !hierarchy[id].finishing && hierarchy[id].name() == launch.activity())
+            .filter(|&id| fits(&hierarchy[id]));
         instances.max_by_key(|&id| hierarchy[hierarchy[id].task].rank)
     }
 
@@ -237,7 +252,7 @@ impl ActivityManager<'_> {
         if launch.info().launch_mode == LaunchMode::SingleInstance
             && !matched
             && self.state.hierarchy.find_in(task, launch.activity()).is_none()
-            && let Some(other) = self.instance_of(launch)
+            && let Some(other) = self.instance_of(launch, |_| true)
         {
             self.finish_record(other);
         }
@@ -309,30 +324,25 @@ impl ActivityManager<'_> {
     /// then, it means "go back to that task", which is what a tap on a launcher's icon does.
     fn relaunch_root(&self, launch: &Launch, task: TaskKey, matched: bool) -> Need {
         let hierarchy = &self.state.hierarchy;
-        let (first, again) = (&hierarchy[task].identity.intent, &launch.identity.intent);
-        // An alias, or a package named in only one of the two, makes no difference.
-        let same_request = first.action() == again.action()
-            && first.data() == again.data()
-            && first.mime_type() == again.mime_type()
-            && first.identifier() == again.identifier()
-            && first.categories().eq(again.categories());
         match hierarchy.top(task).filter(|&top| hierarchy[top].name() == launch.activity()) {
             Some(top) if launch.is_single_top() && launch.result_to.is_none() => {
                 Need::Delivery(top)
             }
-            _ if matched && same_request => Need::Nothing,
+            _ if matched && launch.asks_the_same(&hierarchy[task].identity.intent) => Need::Nothing,
             _ => Need::Instance,
         }
     }
 
     /// Step 4. The instance in front, if the launch is for that activity and wants no second one.
-    fn single_top(&self, launch: &Launch) -> Option<ActivityId> {
+    /// A task that has just been cleared is still the one in front.
+    fn single_top(&self, launch: &Launch, prepared: Option<TaskKey>) -> Option<ActivityId> {
         if !launch.is_single_top() {
             return None;
         }
         let hierarchy = &self.state.hierarchy;
         let leaving = launch.source.filter(|_| launch.has(Flags::PREVIOUS_IS_TOP));
-        let top = hierarchy.running(hierarchy.front_task()?).find(|&id| Some(id) != leaving)?;
+        let front = prepared.or_else(|| hierarchy.front_task())?;
+        let top = hierarchy.running(front).find(|&id| Some(id) != leaving)?;
         (hierarchy[top].name() == launch.activity() && hierarchy[top].host().is_some())
             .then_some(top)
     }

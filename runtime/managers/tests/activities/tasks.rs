@@ -88,6 +88,17 @@ fn launch_adjacent_reuses_only_a_task_that_has_the_activity() {
     let adjacent = |activity| intent(activity).with_flags(Flags::NEW_TASK | Flags::LAUNCH_ADJACENT);
     assert_eq!(after([intent("A"), adjacent("B")]).picture(), "B* | A | Home");
     assert_eq!(after([intent("A"), adjacent("B"), adjacent("A")]).picture(), "A* | B | Home");
+    assert_eq!(after([intent("A"), adjacent("A").with_data("a:1")]).picture(), "A* | A | Home");
+    let single_task = cts("SingleTaskActivity").with_flags(Flags::LAUNCH_ADJACENT);
+    assert_eq!(after([intent("A"), single_task]).picture(), "SingleTaskActivity* | A | Home");
+}
+
+#[test]
+fn a_cleared_task_gets_its_instance_whatever_is_on_top_of_the_task_behind() {
+    let elsewhere = intent("Dot").with_flags(Flags::NEW_TASK);
+    let clearing = intent("Top").with_flags(Flags::NEW_TASK | Flags::CLEAR_TASK);
+    let rig = after([intent("A"), elsewhere, intent("Top"), clearing]);
+    assert_eq!(rig.picture(), "Top* | Top Dot | Home");
 }
 
 #[test]
