@@ -19,7 +19,7 @@ fn adj(meminfo: &str, process: &str) -> i32 {
 
 /// The log of a script that runs in virtual time, where waiting is free.
 fn log_in_virtual_time(script: &str) -> String {
-    let config = Config::measuring(&format!("{script}; logcat -d"));
+    let config = Config::measuring(&format!("{script}; logcat -d; poweroff"));
     config.run_unattended(image()).unwrap()
 }
 

@@ -14,7 +14,7 @@ struct Main;
 
 impl Activity for Main {
     fn on_create(cx: &mut ActivityContext, _: Option<&Bundle>) -> Self {
-        let extra = |name| cx.intent().extras().get_string(name).unwrap_or_default().to_owned();
+        let extra = |name| cx.intent().extras().get_str(name).unwrap_or_default().to_owned();
         let (cx, order, tag) = (**cx, extra("do"), extra("tag"));
         let is_measured = order.starts_with("measure");
         let work = move || match obey(cx, &order.split(' ').collect::<Vec<_>>()) {
@@ -40,7 +40,7 @@ fn obey(cx: Context, order: &[&str]) -> Outcome {
             table.insert(&ContentValues::new().with("text", text))?.to_string()
         }
         ["get"] => {
-            let mut found = format!("{:?}", cx.preferences("settings").read()?.get_string("text"));
+            let mut found = format!("{:?}", cx.preferences("settings").read()?.get_str("text"));
             for name in cx.blobs().names()? {
                 let is_whole = cx.blobs().read(&name)? == Some(name.repeat(50_000).into_bytes());
                 found += &format!(" {name}:{is_whole}");
