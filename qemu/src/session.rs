@@ -215,6 +215,10 @@ impl Session {
                     Input::Bytes(rest) => {
                         let (piece, later) = rest.split_at(len.min(rest.len()));
                         self.send_input(COMMANDS, piece);
+                        // The shell asks again only when it has had all that it asked for.
+                        if (1..len).contains(&piece.len()) {
+                            self.send_input(COMMANDS, &[]);
+                        }
                         *rest = later;
                     }
                     Input::File(_) => wanted = len,

@@ -96,7 +96,9 @@ fn k9_a_crash_is_reported_and_a_second_one_takes_all_that_the_process_held() {
         device.ok("am wait-for-idle; am stack list")
     };
     assert_in_order(&crash(&mut device), &["/.B", "RESUMED", "/.A", "DESTROYED"]);
-    assert!(!crash(&mut device).contains(PACKAGE));
+    device.ok(&format!("{}; am wait-for-idle", start("C")));
+    let left = crash(&mut device);
+    assert!(left.contains("/.A") && !left.contains("/.B") && !left.contains("/.C"), "{left}");
     assert_in_order(&device.fails("am crash no.such"), &["Unknown process: no.such"]);
 }
 

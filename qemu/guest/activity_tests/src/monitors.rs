@@ -36,10 +36,10 @@ fn watches_and_counts(cx: &InstrumentationContext) -> Outcome {
 }
 
 fn blocks(cx: &InstrumentationContext) -> Outcome {
+    let top = cx.start_activity_sync::<Actor>(intent(cx, ".Top"))?;
     let pick = || Intent::new().with_action("test.PICK");
     let monitor = cx.monitor_intents(IntentFilter::new().with_action("test.PICK"));
     let monitor = monitor.block(ResultCode(9), Some(Intent::new().with_data("picked:3")));
-    let top = cx.start_activity_sync::<Actor>(intent(cx, ".Top"))?;
     cx.on_activity(&top, move |_, cx| cx.start_activity_for_result(pick(), 4))
         .ok_or("it is gone")??;
     let result =
