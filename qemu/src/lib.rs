@@ -10,6 +10,7 @@
 //! ```
 
 pub mod adb;
+mod backtrace;
 pub mod bench;
 mod config;
 pub mod desktop;

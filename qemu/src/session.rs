@@ -3,7 +3,7 @@
 use crate::kernel_log::KernelLog;
 use crate::line::Wake;
 use crate::remote::{Remote, Request, Switchboard};
-use crate::{Deadline, Error, Line, Result};
+use crate::{Deadline, Error, Line, Result, backtrace};
 use builder::{BuildId, SymbolStore};
 use link::{Channel, Decoder, Encoder, Event, Farewell, Frame, Message, Platform, Stream, Window};
 use std::collections::VecDeque;
@@ -60,7 +60,7 @@ impl Ending {
 /// News from the system.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Received {
-    /// Output, with the kernel's log decoded in its place.
+    /// Output, with the kernel's log decoded in its place, and names added to backtraces.
     Output(Channel, Stream, Vec<u8>),
     /// A channel's commands want up to this many more bytes of input.
     Wants(Channel, usize),
@@ -311,7 +311,9 @@ impl Session {
             let ended = |ending| Ok(Received::Ended(channel, ending));
             match message {
                 Message::Output(stream, bytes) => {
-                    return Ok(Received::Output(channel, stream, bytes.to_vec()));
+                    let bytes =
+                        backtrace::named(bytes, &self.symbols).unwrap_or_else(|| bytes.to_vec());
+                    return Ok(Received::Output(channel, stream, bytes));
                 }
                 Message::KernelLog(origin, record) => {
                     let lines = self.kernel_log.format(origin, record);

@@ -17,7 +17,7 @@ const PREBUILT: &str = "system";
 /// The system's kernel, its files, and the ELFs that those were made of.
 const KERNEL: &str = "kernel.elf";
 const FILES: &str = "files";
-const PROGRAMS: &str = "programs";
+pub(crate) const PROGRAMS: &str = "programs";
 
 /// How this command came to be here.
 #[derive(Debug)]

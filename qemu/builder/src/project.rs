@@ -96,6 +96,8 @@ impl Workspace {
         let mut binaries = cargo::run(command, Target::User)?;
         binaries.retain(|binary| binary.package == own.id);
         let [binary] = &binaries[..] else { return Err(Error::NotOneBinary(own.name.to_string())) };
-        Ok(BuiltApp { contents: declaration.with_code(&binary.elf)?, elf: binary.elf.clone() })
+        let contents = declaration.with_code(&binary.elf)?;
+        self.symbols().link(contents.manifest.package(), &binary.elf);
+        Ok(BuiltApp { contents, elf: binary.elf.clone() })
     }
 }

@@ -216,6 +216,7 @@ impl Member {
         if self.declared.kind == Some(Kind::Program) {
             for binary in binaries {
                 system.add(format!("/system/bin/{}", binary.name), stripped(binary)?)?;
+                system.symbols.link(&binary.name, &binary.elf);
             }
             return Ok(());
         }
@@ -224,6 +225,7 @@ impl Member {
         let refused = |cause| Error::Package { path: self.directory.clone(), cause };
         let (directory, name) = (package::SYSTEM_DIRECTORY, contents.manifest.package());
         let path = format!("{directory}{name}.{}", package::EXTENSION);
+        system.symbols.link(name, &binary.elf);
         system.add(path, contents.pack(None).map_err(refused)?)
     }
 }

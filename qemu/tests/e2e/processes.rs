@@ -99,6 +99,17 @@ fn k9_a_crash_is_reported_and_a_second_one_takes_all_that_the_process_held() {
     device.ok(&format!("{}; am wait-for-idle", start("C")));
     let left = crash(&mut device);
     assert!(left.contains("/.A") && !left.contains("/.B") && !left.contains("/.C"), "{left}");
+    for (activity, trouble, report) in [
+        (
+            "P1",
+            "panic",
+            ["as it was asked to", "(activity_tests::actor::misbehave+", "(framework::"],
+        ),
+        ("P2", "overflow", ["stack overflow", "#01 pc ", "(activity_tests::actor::recurse+"]),
+    ] {
+        device.ok(&format!("logcat -c; {}", start(&format!("{activity} --es Create {trouble}"))));
+        assert_in_order(&device.await_log("it crashed"), &report);
+    }
     assert_in_order(&device.fails("am crash no.such"), &["Unknown process: no.such"]);
 }
 
