@@ -13,6 +13,8 @@ mod faults;
 mod kernel;
 mod launch;
 mod processes;
+mod pi;
 mod release;
+mod screen;
 mod shell;
 mod storage;

@@ -22,6 +22,8 @@ enum DeviceError {
 }
 
 pub fn main() -> sys::Result<Infallible> {
+    // The drivers' crate would log each feature of each device.
+    log::set_max_level(log::LevelFilter::Info);
     let devices = (0..).map(DeviceId).map_while(|id| Some((id, sys::device_info(id).ok()?.0)));
     let devices: Vec<_> = devices.filter(|device| device.1 == DeviceKind::VirtioInput).collect();
     for (device, _) in devices {

@@ -9,6 +9,8 @@ use crate::{Buffer, Composition, Effect, Layer, Windows};
 
 /// How long the last picture stays while the next activity has not drawn.
 const FIRST_FRAME_PATIENCE: Duration = Duration::from_millis(500);
+/// Those further back are not shown, so that no stack of translucent activities makes a frame slow.
+const MAX_WINDOWS: usize = 8;
 
 /// A visible activity.
 #[derive(Clone, Debug)]
@@ -98,7 +100,7 @@ impl<B: Buffer> Windows<B> {
     ) {
         let (bounds, stale) = (self.window_bounds(), core::mem::take(&mut self.stack.stale));
         let mut old = core::mem::take(&mut self.stack.windows);
-        for activity in visible {
+        for activity in visible.take(MAX_WINDOWS) {
             let is_same = |it: &Window<_>| {
                 (it.activity.token, it.activity.pid) == (activity.token, activity.pid)
             };

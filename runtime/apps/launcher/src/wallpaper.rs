@@ -6,15 +6,15 @@ use morula_sdk::{Canvas, Color, Rect};
 const CELLS: [(i32, i32, i32, usize); 12] = [
     (2, -64, 29, 1),
     (46, -46, 28, 0),
-    (65, -2, 29, 5),
+    (65, -2, 29, 1),
     (48, 44, 28, 0),
     (2, 65, 29, 1),
     (-44, 47, 28, 0),
-    (-65, 2, 29, 2),
+    (-65, 2, 29, 1),
     (-46, -45, 28, 0),
-    (-20, 27, 31, 5),
-    (27, 19, 30, 1),
-    (19, -26, 30, 2),
+    (-20, 27, 31, 1),
+    (27, 19, 30, 0),
+    (19, -26, 30, 1),
     (-24, -18, 32, 0),
 ];
 
@@ -30,7 +30,7 @@ pub fn draw(canvas: &mut Canvas) {
     };
     disc(0, 0, 102, Color::ACCENT.with_alpha(0x0C));
     for (index, (x, y, radius, color)) in (0..).zip(CELLS) {
-        let (color, strength) = (Color::SERIES[color], if index < 8 { 0x20 } else { 0x32 });
+        let (color, strength) = (Color::SERIES[color], if index < 8 { 0x22 } else { 0x3A });
         disc(x, y, radius, color.with_alpha(strength));
         disc(x - radius / 6, y - radius / 6, radius / 4, color.with_alpha(strength + 0x14));
     }

@@ -51,8 +51,9 @@ impl Activity for Main {
             }
             Some(notes) => View::list(notes.borrow().len(), ROW_HEIGHT, |at| row(notes, at)).gap(8),
         };
-        let entry = View::row([field.on_submit(Self::add_draft).grow(), add, tidy]).gap(8);
-        View::column([View::title("Notes"), entry, list]).gap(12).padding(24, 16)
+        let entry = View::row([field.on_submit(Self::add_draft).grow(), add]).gap(8);
+        let heading = View::row([View::title("Notes").grow(), tidy]);
+        View::column([heading, entry.focus_first(), list]).gap(12).padding(24, 16)
     }
 }
 

@@ -217,7 +217,14 @@ fn print_launch(Ended { report, cost, .. }: &Ended, out: &mut String) {
     say!(out, "TotalTime: {}", elapsed.as_millis());
     if let (Some(Stamp { instructions, cycles }), Ok(machine)) = (cost, sys::system_info()) {
         let emulated = machine.emulated != 0;
-        say!(out, "Cycles: {cycles}{}", if emulated { " (emulated: nanoseconds)" } else { "" });
+        match emulated {
+            true => say!(out, "Cycles: {cycles} (emulated: nanoseconds)"),
+            false => say!(
+                out,
+                "Cycles: {cycles} (at {} MHz)",
+                (machine.core_hertz + 500_000) / 1_000_000
+            ),
+        }
         match (machine.counts_instructions != 0, emulated) {
             (true, true) => say!(out, "Instructions: {instructions} (emulated)"),
             (true, false) => say!(out, "Instructions: {instructions}"),

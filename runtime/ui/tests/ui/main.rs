@@ -1,0 +1,10 @@
+//! The canvas and the views, on pixels of the host's.
+
+mod canvas;
+mod views;
+
+use proptest::test_runner::{Config, RngSeed};
+
+fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() }
+}
