@@ -71,7 +71,7 @@ impl<'a> Canvas<'a> {
         let Size { width, height } = rect.size();
         let radius = radius.min(width / 2).min(height / 2).clamp(0, MAX_RADIUS);
         let thickness = thickness.clamp(0, (width.min(height) - 1).max(0) / 2 + 1);
-        let solid = 2 * thickness >= width.min(height);
+        let solid = thickness > (width.min(height) - 1) / 2;
         self.rows(rect, |row, left, y| {
             let y = y.min(height - 1 - y);
             // Pixels are worked out one by one only from `outside` to `side`.
