@@ -14,6 +14,7 @@ mod kernel;
 mod launch;
 mod processes;
 mod pi;
+mod packages;
 mod release;
 mod screen;
 mod shell;

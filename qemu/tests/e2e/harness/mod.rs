@@ -1,8 +1,10 @@
 //! Boots the test image, and turns whatever goes wrong there into a failure that shows the log.
 
 mod host;
+mod packages;
 
 pub use host::*;
+pub use packages::*;
 
 use builder::{Flavor, System, Workspace};
 use qemu::{Board, Config, Deadline, Input, Machine, Output};

@@ -292,7 +292,12 @@ fn install(args: &[&str], io: &mut ShellIo) -> Result<(), Failure> {
             "--user" => _ = words.next(),
             "-S" => size = Some(words.next().and_then(|it| it.parse().ok()).ok_or(Failure::Usage)?),
             _ if word.starts_with('-') => return Err(Failure::Usage),
-            _ => return Err(Failure::new("the system has no files: give the package as input")),
+            file => {
+                return Err(Failure::new(format_args!(
+                    "the system has no files, so a package comes as input. On the host, use \
+                     `morula run -c 'pm install' < {file}`, `morula run --app {file}` or `adb install`"
+                )));
+            }
         }
     }
     let refused = |refusal| Failure::Refused(format!("{refusal}"));

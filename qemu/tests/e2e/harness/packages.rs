@@ -1,0 +1,37 @@
+//! Packages that need no build: the code of an app in the image, under another manifest.
+
+use super::{Device, image};
+use package::{Contents, EXTENSION, Package, SYSTEM_DIRECTORY, SigningKey};
+use std::collections::BTreeMap;
+
+/// The code of the image's app `model`, as the package `name`. `inside` is what `<manifest>` holds,
+/// where Android's attributes have the prefix `a`.
+#[track_caller]
+pub fn repackage(model: &str, name: &str, version: u64, inside: &str) -> Contents {
+    let model = image().file(&format!("{SYSTEM_DIRECTORY}{model}.{EXTENSION}")).unwrap();
+    let xml = format!(
+        "<manifest xmlns:a='http://schemas.android.com/apk/res/android' package='{name}' \
+         a:versionCode='{version}'>{inside}</manifest>"
+    );
+    let parsed = manifest::parse(name.as_ref(), xml.as_bytes(), &Default::default());
+    Contents {
+        manifest: parsed.unwrap().complete().unwrap(),
+        code: model[Package::parse(model).unwrap().code_offset()..].into(),
+        resources: BTreeMap::new(),
+    }
+}
+
+/// The package, signed by one of 255 developers.
+#[track_caller]
+pub fn signed(contents: &Contents, developer: u8) -> Vec<u8> {
+    contents.pack(Some(&SigningKey::from_seed([developer; 32]).unwrap())).unwrap()
+}
+
+impl Device {
+    /// Installs a package that must be accepted.
+    #[track_caller]
+    pub fn install(&mut self, package: &[u8]) {
+        let output = self.run_on("pm install", package);
+        assert_eq!((output.stdout.as_str(), output.status), ("Success\n", 0), "{output:?}");
+    }
+}
