@@ -48,11 +48,16 @@ impl Installation {
     }
 }
 
+/// Where this version builds, away from a checkout.
+pub(crate) fn cache() -> Option<PathBuf> {
+    let named = env::var_os("XDG_CACHE_HOME").map(PathBuf::from).filter(|it| it.is_absolute());
+    let cache = named.or_else(|| Some(env::home_dir()?.join(".cache")))?;
+    Some(cache.join(concat!("morula/", env!("CARGO_PKG_VERSION"))))
+}
+
 /// Only what differs is written, so that cargo builds only what an upgrade has changed.
 fn unpack_carried() -> Result<PathBuf> {
-    let named = env::var_os("XDG_CACHE_HOME").map(PathBuf::from).filter(|it| it.is_absolute());
-    let cache = named.or_else(|| Some(env::home_dir()?.join(".cache"))).ok_or(Error::NoCache)?;
-    let root = cache.join(concat!("morula/", env!("CARGO_PKG_VERSION")));
+    let root = cache().ok_or(Error::NoCache)?;
     let _lock = lock(&root)?;
     for path in sources(&root).map_err(at(&root))? {
         if CARRIED.iter().all(|(carried, _)| path != Path::new(carried)) {
@@ -75,7 +80,7 @@ pub(crate) fn lock(directory: &Path) -> Result<fs::File> {
 }
 
 /// Makes the folders on the way, and marks a script or a program as one.
-fn write(path: &Path, content: &[u8]) -> Result<()> {
+pub(crate) fn write(path: &Path, content: &[u8]) -> Result<()> {
     let runs = content.starts_with(b"#!/") || path.ends_with(COMMAND);
     let permissions = fs::Permissions::from_mode(if runs { 0o755 } else { 0o644 });
     fs::create_dir_all(path.with_file_name(""))

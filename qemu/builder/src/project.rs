@@ -2,13 +2,15 @@
 
 use crate::cargo::{self, Target};
 use crate::error::{Error, Result, at};
-use crate::{Workspace, app};
+use crate::{Workspace, app, installation};
 use cargo_metadata::MetadataCommand;
 use package::Contents;
 use serde::Deserialize;
 use std::collections::BTreeMap;
 use std::fs;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 const TEMPLATE: [(&str, &str); 5] = [
     ("Cargo.toml", include_str!("../template/Cargo.toml.in")),
@@ -93,11 +95,27 @@ impl Workspace {
         if !whole.ancestors().any(|folder| folder.join("linker/app.ld").exists()) {
             command.arg("--config").arg(self.root().join(".cargo/config.toml"));
         }
+        self.share_builds(&mut command, &whole)?;
         let mut binaries = cargo::run(command, Target::User)?;
         binaries.retain(|binary| binary.package == own.id);
         let [binary] = &binaries[..] else { return Err(Error::NotOneBinary(own.name.to_string())) };
         let contents = declaration.with_code(&binary.elf)?;
         self.symbols().link(contents.manifest.package(), &binary.elf);
         Ok(BuiltApp { contents, elf: binary.elf.clone() })
+    }
+
+    /// Has the app in `directory` reuse `core` and the SDK, as built for the system or other apps.
+    fn share_builds(&self, cargo: &mut Command, directory: &Path) -> Result<()> {
+        let Some(shared) = self.folder_for_apps() else { return Ok(()) };
+        // In one folder, cargo takes two apps of the same name for one, unless their compilers have
+        // wrappers with different paths.
+        let place = BuildHasherDefault::<DefaultHasher>::default().hash_one(directory);
+        let wrapper = shared.join(format!("morula/apps/{place:016x}"));
+        let _lock = installation::lock(&wrapper.with_file_name(""))?;
+        if !wrapper.exists() {
+            installation::write(&wrapper, b"#!/bin/sh\nexec \"$@\"\n")?;
+        }
+        cargo.env("CARGO_BUILD_BUILD_DIR", shared).env("RUSTC_WORKSPACE_WRAPPER", wrapper);
+        Ok(())
     }
 }

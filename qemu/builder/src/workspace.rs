@@ -80,6 +80,14 @@ impl Workspace {
         self.root().join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()))
     }
 
+    /// Where cargo keeps what it compiles for users' apps. An archive's folder may be read-only.
+    pub(crate) fn folder_for_apps(&self) -> Option<PathBuf> {
+        match self.installation.prebuilt {
+            Some(_) => Some(installation::cache()?.join("target")),
+            None => Some(self.target()),
+        }
+    }
+
     /// The kernels that have been built here.
     pub fn symbols(&self) -> SymbolStore {
         let prebuilt = self.installation.prebuilt.clone();

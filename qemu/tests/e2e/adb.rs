@@ -51,17 +51,34 @@ fn adb(home: &TempDir, server_port: u16) -> Command {
     let mut adb = Command::new("adb");
     adb.args(["-P", &server_port.to_string()]).env("HOME", home.path()).stdin(Stdio::null());
     adb.envs([("ADB_LOCAL_TRANSPORT_MAX_PORT", "0"), ("ADB_EMU", "0")]);
-    adb.envs([("ADB_MDNS", "0"), ("ADB_USB", "0")]).env_remove("ADB_SERVER_SOCKET");
+    adb.envs([("ADB_MDNS", "0"), ("ADB_USB", "0")]);
+    for elsewhere in ["ADB_SERVER_SOCKET", "ANDROID_ADB_SERVER_ADDRESS", "ADBHOST"] {
+        adb.env_remove(elsewhere);
+    }
     adb
 }
 
-fn run() -> Adb {
-    Adb::against(&["run", "--board", board_name()])
+#[test]
+fn each_command_works_against_qemu() {
+    let adb = Adb::against(&["run", "--board", board_name()]);
+    shell_and_logcat(&adb);
+    install_and_uninstall(&adb);
+    screencap(&adb);
+    reboot(&adb);
 }
 
 #[test]
-fn devices_shell_logcat_and_reboot() {
-    let adb = run();
+fn each_command_works_against_a_board() {
+    let (_qemu, serial) = on_a_serial_device(image());
+    let adb = Adb::against(&["console", "--serial", &serial.path]);
+    shell_and_logcat(&adb);
+    install_and_uninstall(&adb);
+    screencap(&adb);
+    reboot(&adb);
+    interactive_shell(&adb);
+}
+
+fn shell_and_logcat(adb: &Adb) {
     assert_in_order(&adb.ok(&["devices", "-l"]), &[&adb.device, " device ", "model:Morula"]);
     let output = adb.run(&["shell", "echo out; nonsense; exit 9"]);
     let (stdout, stderr) = ("out\n".into(), "sh: nonsense: not found\n".into());
@@ -79,16 +96,45 @@ fn devices_shell_logcat_and_reboot() {
     let follower = std::thread::spawn(move || stdout_of(&mut follow));
     adb.ok(&["shell", "log -t mine two"]);
     assert_in_order(&follower.join().unwrap(), &[": one\n", ": two\n"]);
+}
 
+fn install_and_uninstall(adb: &Adb) {
+    const APP: &str = "com.example.a";
+    let file = adb.home.path().join("an app.apk");
+    let install = |bytes: &[u8]| {
+        std::fs::write(&file, bytes).unwrap();
+        let Output { stdout, stderr, status } = output_of(adb.command(&["install"]).arg(&file));
+        (stdout + &stderr, status)
+    };
+    let installed = || adb.ok(&["shell", "pm list packages -3 --show-versioncode"]);
+    for version in [1, 2] {
+        let (said, status) = install(&crate::packages::plain(APP, version));
+        assert!(status == 0 && said.ends_with("Success\n"), "{said}");
+        let started = adb.ok(&["shell", "am", "start", "-W", "-n", &format!("{APP}/.Plain")]);
+        assert_in_order(&started, &["LaunchState: COLD"]);
+    }
+    // The refusal comes long before adb has sent it all.
+    let (said, status) = install(&b"PK\x03\x04".repeat(1 << 20));
+    assert_in_order(&said, &["INSTALL_PARSE_FAILED_NOT_APK", "an Android APK"]);
+    assert_eq!((status, installed()), (1, format!("package:{APP} versionCode:2\n")));
+
+    assert_eq!(adb.ok(&["uninstall", APP]), "Success\n");
+    assert_eq!(installed(), "");
+    assert_in_order(&adb.run(&["uninstall", APP]).stdout, &["Failure [", "unknown package"]);
+}
+
+fn screencap(adb: &Adb) {
+    let png = adb.command(&["exec-out", "screencap", "-p"]).output().unwrap().stdout;
+    assert!(png.starts_with(b"\x89PNG\r\n\x1a\n") && png.ends_with(b"IEND\xae\x42\x60\x82"));
+}
+
+fn reboot(adb: &Adb) {
     adb.ok(&["reboot"]);
     adb.ok(&["wait-for-device"]);
     assert_eq!(adb.ok(&["shell", "getprop sys.boot_completed; logcat -d -s mine"]), "1\n");
 }
 
-#[test]
-fn a_board_gives_an_interactive_shell() {
-    let (_qemu, serial) = on_a_serial_device(image());
-    let adb = Adb::against(&["console", "--serial", &serial.path]);
+fn interactive_shell(adb: &Adb) {
     let pty = Pty::open();
     let device = || pty.device.try_clone().unwrap();
     let mut shell = Running::start(adb.command(&["shell"]).stdin(device()).stdout(device()));

@@ -8,6 +8,7 @@ mod activities;
 mod adb;
 mod binder;
 mod coldstart;
+mod apps;
 mod command;
 mod faults;
 mod kernel;

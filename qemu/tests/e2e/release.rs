@@ -2,7 +2,6 @@
 
 use crate::harness::*;
 use std::ffi::OsStr;
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fs, os::unix::fs::symlink};
@@ -51,11 +50,7 @@ fn cargo_installs_it_from_git() {
         return;
     }
     // What is built is kept between runs; the repository and cargo's copy of it are not.
-    let kept = env::temp_dir().join(format!("morula-install-{:x}", hash_of(workspace().root())));
-    let _alone = fs::create_dir_all(&kept)
-        .and_then(|()| fs::File::create(kept.join("lock")))
-        .and_then(|file| file.lock().map(|()| file))
-        .unwrap();
+    let (kept, _alone) = kept_folder("install");
     let folder = tempfile::TempDir::new().unwrap();
     let (repository, cargo_home) = (kept.join("repository"), kept.join("cargo"));
     commit_sources(&repository);
@@ -69,10 +64,6 @@ fn cargo_installs_it_from_git() {
 
     let mut morula = outside(folder.path().join("bin/morula"), folder.path());
     assert_runs(morula.env("XDG_CACHE_HOME", kept.join("cache")));
-}
-
-fn hash_of(path: &Path) -> u64 {
-    BuildHasherDefault::<DefaultHasher>::default().hash_one(path)
 }
 
 /// Makes a repository of the sources as they are now, whose commit depends on nothing else.

@@ -92,7 +92,7 @@ pub mod prelude {
     pub use crate::{Broadcast, BroadcastReceiver, ContentProvider, Service, ServiceContext};
     pub use crate::{Color, Font, View};
     pub use alloc::{borrow::ToOwned, boxed::Box, format, string::String, string::ToString};
-    pub use alloc::{vec, vec::Vec};
+    pub use alloc::{sync::Arc, vec, vec::Vec};
 }
 
 /// For [`app!`].
@@ -111,3 +111,8 @@ pub mod __private {
         pub use crate::service::class as service;
     }
 }
+
+/// The manual's examples. Whole files, which it marks `ignore`, are built by the end-to-end tests.
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/apps.md")]
+struct Manual;

@@ -6,8 +6,11 @@ use qemu::{Deadline, Output, Qemu};
 use rustix::fs::{Mode, OFlags};
 use rustix::pty::{self, OpenptFlags};
 use rustix::termios::{self, OptionalActions};
+use std::fs::{self, File};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::io::{BufRead, BufReader};
 use std::os::fd::OwnedFd;
+use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc;
 use std::time::Duration;
@@ -20,6 +23,14 @@ pub fn x(arguments: &[&str]) -> Command {
     let mut x = Command::new(workspace().root().join("x"));
     x.args(arguments).stdin(Stdio::null()).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
     x
+}
+
+/// A folder outside the checkout that outlasts the run, and is the caller's while it has the lock.
+pub fn kept_folder(name: &str) -> (PathBuf, File) {
+    let checkout = BuildHasherDefault::<DefaultHasher>::default().hash_one(workspace().root());
+    let folder = std::env::temp_dir().join(format!("morula-{name}-{checkout:x}"));
+    let lock = fs::create_dir_all(&folder).and_then(|()| File::create(folder.join("lock")));
+    (folder, lock.and_then(|file| file.lock().map(|()| file)).unwrap())
 }
 
 /// Runs a program to its end.
