@@ -148,6 +148,14 @@ mod tests {
         }
 
         #[test]
+        fn only_a_shell_or_a_reboot_is_served(
+            name in r#"(shell|exec|reboot|sync|,v2|,raw|[:, é\x00"']|export ANDROID_LOG_TAGS="){0,8}"#,
+        ) {
+            let known = ["shell", "exec", "reboot"].iter().any(|kind| name.starts_with(kind));
+            prop_assert!(known || Service::parse(name.as_bytes()).is_none());
+        }
+
+        #[test]
         fn noise_gives_no_more_input_than_it_holds(noise in prop::collection::vec(0u8..6, 0..60)) {
             let unwrapped = Wrapping::Records(Vec::new()).unwrap(noise.clone());
             prop_assert!(unwrapped.is_none_or(|it| it.input.len() <= noise.len()));

@@ -125,6 +125,14 @@ fn the_largest_message_fits() {
 }
 
 #[test]
+fn a_frame_past_the_limit_is_refused_before_its_end() {
+    let mut decoder = Decoder::default();
+    let start = wire(&[Message::Run])[0];
+    let mut endless = [start].into_iter().chain([b'a'; 2 * MAX_PAYLOAD]);
+    assert!(endless.any(|byte| matches!(decoder.push(byte), Some(Event::Damaged(_)))));
+}
+
+#[test]
 fn a_frame_lost_whole_is_noticed() {
     let messages = [Message::Script(b"echo "), Message::Script(b"x; "), Message::Run];
     let (first, two, all) = (wire(&messages[..1]), wire(&messages[..2]), wire(&messages));

@@ -69,6 +69,12 @@ fn a_mistake_in_an_import_names_that_file() {
 }
 
 #[test]
+fn an_endless_file_is_refused_at_the_limit() {
+    let error = Compiler::new().input("/dev/zero").generate().unwrap_err();
+    assert_eq!(error.to_string(), "/dev/zero: an AIDL file holds at most 4 MiB");
+}
+
+#[test]
 fn a_missing_file_or_root_is_named() {
     for compiler in [Compiler::new().input("absent"), Compiler::new().import_root("absent")] {
         assert!(compiler.generate().unwrap_err().to_string().starts_with("absent: "));

@@ -79,10 +79,16 @@ fn the_parts_are_found_and_decoded() {
 }
 
 #[test]
-fn one_that_is_too_long_is_not_sent() {
+fn one_that_is_too_long_is_neither_sent_nor_received() {
     assert!(crate::sent(&Uri::parse(&"a".repeat(Uri::MAX_BYTES))).is_ok());
     let error = crate::sent(&Uri::parse(&"a".repeat(Uri::MAX_BYTES + 1))).unwrap_err();
     assert!(matches!(error, binder::Error::TooLarge { .. }));
+
+    // As a sender that does not use this library could write it.
+    let mut parcel = binder::Parcel::new();
+    parcel.write_i32(1);
+    parcel.write_str8(&"a".repeat(Uri::MAX_BYTES + 1));
+    assert_eq!(parcel.reader().read::<Uri>(), Err(error));
 }
 
 proptest! {

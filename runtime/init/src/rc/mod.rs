@@ -12,6 +12,9 @@ use crate::properties::{self, Properties};
 use alloc::{string::String, sync::Arc, vec::Vec};
 use core::fmt;
 
+/// The largest script.
+pub const MAX_BYTES: usize = 1 << 20;
+
 /// A line of a script.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Place {
@@ -42,6 +45,8 @@ pub enum Mistake {
     BadValue(String, &'static str),
     #[error("`{0}` is outside any `on` or `service` section")]
     OutsideSection(String),
+    #[error("a script holds at most {MAX_BYTES} bytes, so none of this one is read")]
+    TooLarge,
     #[error("a quote is never closed")]
     UnclosedQuote,
     #[error("service `{0}` is already defined at {1}; add `override` to replace it")]
@@ -87,6 +92,10 @@ impl Script {
     /// Parses the file at `path`.
     pub fn parse(path: &str, bytes: &[u8], properties: &Properties) -> Self {
         let (mut script, mut section, file) = (Self::default(), Section::None, Arc::from(path));
+        if bytes.len() > MAX_BYTES {
+            script.mistakes.push((Place { file, line: 1 }, Mistake::TooLarge));
+            return script;
+        }
         for (line, words) in lexer::Lines::new(&String::from_utf8_lossy(bytes)) {
             let place = Place { file: Arc::clone(&file), line };
             let parsed = words.and_then(|w| script.add(&mut section, &w, &place, properties));

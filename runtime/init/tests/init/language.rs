@@ -1,5 +1,5 @@
 use super::*;
-use init::rc::{Mistake, Script};
+use init::rc::{MAX_BYTES, Mistake, Script};
 use proptest::{prelude::*, test_runner::RngSeed};
 use std::{collections::BTreeSet, fs, path::Path};
 
@@ -35,6 +35,14 @@ fn mistakes_name_file_line_and_cause_and_spare_the_rest() {
     ];
     assert_eq!(rig.logged(Level::Error), expected.map(|line| format!("{MAIN}:{line}")));
     assert_eq!(rig.started(), ["/a"]);
+}
+
+#[test]
+fn a_script_past_the_limit_is_left_out_whole() {
+    let of = |len| parse("service a /a".to_owned() + &" ".repeat(len - 12));
+    assert_eq!(of(MAX_BYTES).services.len(), 1);
+    let Script { services, mistakes, .. } = of(MAX_BYTES + 1);
+    assert!(services.is_empty() && matches!(mistakes[..], [(_, Mistake::TooLarge)]));
 }
 
 #[test]
