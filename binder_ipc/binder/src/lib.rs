@@ -1,7 +1,7 @@
 //! Binder, as a process sees it: [`Parcel`]s in Android's wire format, the [`Object`]s that it
 //! offers, and [`Binder`] references to its own and to others'.
 //!
-//! The library makes no system calls. It reaches other processes through the table in [`abi`], and
+//! The library makes no system calls. It reaches other processes through a table of functions, and
 //! its own objects need none:
 //!
 //! ```
@@ -26,7 +26,9 @@
 extern crate alloc;
 
 #[allow(unsafe_code)]
+#[doc(hidden)]
 pub mod abi;
+#[doc(hidden)]
 pub mod aidl;
 #[allow(unsafe_code)]
 mod call;
@@ -55,6 +57,7 @@ pub use memory::{Mapping, MappingMut, SharedMemory};
 pub use object::{FIRST_CALL, LAST_CALL, Object};
 pub use parcel::{Descriptor, Deserialize, Nullable, Parcel, Parcelable, Reader, Serialize};
 pub use reference::{Binder, WeakBinder};
+#[doc(hidden)]
 pub use shell::{ShellIo, ShellStreams};
 pub use status::{Exception, Status};
 pub use thread::{ClearedIdentity, calling_pid, calling_uid, clear_calling_identity, with_timeout};

@@ -1,7 +1,8 @@
 //! The types and interfaces that apps and the system share.
 //!
-//! Everything here is part of the SDK, and its encoding is part of the package format and of the
-//! system's interfaces: both may grow, and neither may change.
+//! Apps use `morula-sdk`, and only the items that it re-exports keep their Rust names. The encoding
+//! of everything here is part of the package format and of the system's interfaces: it may grow, and
+//! may not change.
 
 #![no_std]
 

@@ -68,9 +68,9 @@ pub use looper::{Handler, Looper, Posted};
 pub use morula_api::{
     ActivityFlags, ActivityInfo, ActivityResult, ApplicationInfo, Bundle, ComponentInfo,
     ComponentName, ConfigChanges, Configuration, DocumentLaunchMode, Intent, IntentFilter,
-    IntentFlags, InvalidComponentName, LaunchMode, Orientation, PatternKind, PatternMatcher,
-    RecentTask, ResultCode, ServiceInfo, StartError, StartOutcome, StorageError, TaskId, TrimLevel,
-    Uid, Uri, UriMatcher, Value, action, category, extra, permission,
+    IntentFlags, InvalidComponentName, LaunchMode, Match, NoMatch, Orientation, PatternKind,
+    PatternMatcher, RecentTask, ResultCode, ServiceInfo, StartError, StartOutcome, StorageError,
+    TaskId, TrimLevel, Uid, Uri, UriMatcher, Value, action, category, extra, permission,
 };
 pub use morula_api::{
     BindFlags, BroadcastOptions, BroadcastResult, ComponentError, ConnectionEvent, ContentValues,

@@ -72,6 +72,7 @@ impl Bundle {
     }
 
     /// The bytes that its entries take up in a parcel. One from another process is not decoded.
+    #[doc(hidden)]
     pub fn size(&self) -> usize {
         match &self.0 {
             Contents::Empty => 0,

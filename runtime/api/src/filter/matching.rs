@@ -25,6 +25,7 @@ pub enum Match {
 
 impl Match {
     /// What Android's `IntentFilter.match` returns.
+    #[doc(hidden)]
     pub fn code(self) -> i32 {
         self as i32 + 0x8000
     }

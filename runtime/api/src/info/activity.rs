@@ -27,6 +27,7 @@ pub struct ActivityInfo {
 
 impl ActivityInfo {
     /// The activity `class` of `application`.
+    #[doc(hidden)]
     pub fn new(application: &Arc<ApplicationInfo>, class: &str) -> Self {
         Self {
             component: ComponentInfo::new(application, class),

@@ -56,6 +56,7 @@ impl ApplicationInfo {
     }
 
     /// The application of `package`, not yet installed.
+    #[doc(hidden)]
     pub fn new(package: &str) -> Self {
         let package = Arc::<str>::from(package);
         Self {
@@ -102,6 +103,7 @@ pub struct ComponentInfo {
 
 impl ComponentInfo {
     /// The component `class` of `application`. A class that starts with a dot is relative.
+    #[doc(hidden)]
     pub fn new(application: &Arc<ApplicationInfo>, class: &str) -> Self {
         Self {
             name: ComponentName::new(&application.package, class),
@@ -147,6 +149,7 @@ pub struct ServiceInfo {
 
 impl ServiceInfo {
     /// The service `class` of `application`.
+    #[doc(hidden)]
     pub fn new(application: &Arc<ApplicationInfo>, class: &str) -> Self {
         let component = ComponentInfo::new(application, class);
         Self { component, isolated_process: false, stop_with_task: false }
@@ -163,6 +166,7 @@ pub struct ReceiverInfo {
 
 impl ReceiverInfo {
     /// The receiver `class` of `application`.
+    #[doc(hidden)]
     pub fn new(application: &Arc<ApplicationInfo>, class: &str) -> Self {
         Self { component: ComponentInfo::new(application, class) }
     }

@@ -230,6 +230,7 @@ impl Intent {
     }
 
     /// About how many bytes its text and extras take up.
+    #[doc(hidden)]
     pub fn size(&self) -> usize {
         let names = [&self.action, &self.mime_type, &self.identifier, &self.package];
         let names = names.into_iter().flatten().chain(self.other_categories());
@@ -243,6 +244,7 @@ impl Intent {
     }
 
     /// [`filter_equals`](Self::filter_equals), had both intents named the same component.
+    #[doc(hidden)]
     pub fn filter_equals_ignoring_component(&self, other: &Self) -> bool {
         self.common == other.common
             && self.action == other.action

@@ -55,7 +55,8 @@ fn layout(item: &ItemStruct, repr: String, facts: &mut Facts) {
     let count = if grows { "growing".into() } else { format!("{} fields", fields.len()) };
     facts.insert(name.to_string(), format!("{repr}, {count}"));
     for (place, (field, member)) in fields.iter().zip(fields.members()).enumerate() {
-        facts.insert(format!("{name}.{place:02}"), format!("{}: {}", text(member), text(&field.ty)));
+        facts
+            .insert(format!("{name}.{place:02}"), format!("{}: {}", text(member), text(&field.ty)));
     }
 }
 
@@ -88,10 +89,13 @@ fn encoding(call: &Macro, facts: &mut Facts) {
 /// Each `struct NAME: TYPE { const FLAG = BITS; ... }`.
 fn flags(tokens: &[TokenTree], facts: &mut Facts) {
     for window in tokens.windows(4) {
-        let [TokenTree::Ident(name), TokenTree::Punct(_), _, TokenTree::Group(body)] = window else {
+        let [TokenTree::Ident(name), TokenTree::Punct(_), _, TokenTree::Group(body)] = window
+        else {
             continue;
         };
-        let Ok(block) = syn::parse_str::<syn::ItemImpl>(&as_constants(name, body)) else { continue };
+        let Ok(block) = syn::parse_str::<syn::ItemImpl>(&as_constants(name, body)) else {
+            continue;
+        };
         for item in block.items {
             if let ImplItem::Const(flag) = item {
                 facts.insert(format!("{name}::{}", flag.ident), text(flag.expr));

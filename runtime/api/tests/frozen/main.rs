@@ -37,7 +37,9 @@ fn files(folder: &Path, extension: &str) -> Vec<(PathBuf, String)> {
 fn broken(promised: &Facts, now: &Facts) -> Vec<String> {
     let changed = promised.iter().filter(|&(subject, fact)| now.get(subject) != Some(fact));
     let now = |subject| now.get(subject).map_or("gone", String::as_str);
-    changed.map(|(subject, fact)| format!("{subject} was {fact}, and is {}", now(subject))).collect()
+    changed
+        .map(|(subject, fact)| format!("{subject} was {fact}, and is {}", now(subject)))
+        .collect()
 }
 
 #[test]
