@@ -5,27 +5,46 @@ use crate::Facts;
 /// Each method by its code, each constant by its name, and each field by its place.
 pub fn facts(source: &str) -> Facts {
     let text = without_comments(source);
-    let package = text.split(';').next().unwrap().trim_start_matches("package ");
-    let Some((before, body)) = text.split_once('{') else { return Facts::new() };
-    let (kind, name) = before.rsplit(';').next().unwrap().trim().rsplit_once(' ').unwrap();
-    let name = format!("{package}.{name}");
-
-    let mut facts = Facts::from([(name.clone(), kind.into())]);
-    let members = body.rsplit_once('}').unwrap().0.split_terminator(';').map(str::trim);
-    for (place, member) in members.filter(|member| !member.is_empty()).enumerate() {
-        let (subject, fact) = if let Some(constant) = member.strip_prefix("const ") {
-            let (declared, value) = constant.split_once(" = ").unwrap();
-            (declared.rsplit(' ').next().unwrap().into(), value.into())
-        } else if let Some((head, rest)) = member.split_once('(') {
-            let (parameters, code) = rest.rsplit_once(") = ").expect("each method has its code");
-            let types = parameters.split(',').filter_map(|it| Some(it.trim().rsplit_once(' ')?.0));
-            (format!("{code:0>2}"), format!("{head}({})", types.collect::<Vec<_>>().join(", ")))
-        } else {
-            (format!("{place:02}"), member.into())
-        };
-        facts.insert(format!("{name}.{subject}"), fact);
+    let (package, declarations) = text.split_once(';').unwrap();
+    let package = package.trim_start_matches("package ");
+    // The types that are open, innermost last, each with the number of its fields so far.
+    let (mut open, mut facts) = (Vec::<(String, usize)>::new(), Facts::new());
+    for piece in declarations.split_inclusive([';', '{', '}']) {
+        let (statement, end) = piece.split_at(piece.len() - 1);
+        let statement = statement.trim();
+        match (end, open.last_mut()) {
+            ("{", outer) => {
+                let (kind, name) = statement.rsplit_once(' ').unwrap();
+                let name = format!("{}.{name}", outer.map_or(package, |outer| &outer.0));
+                facts.insert(name.clone(), kind.into());
+                open.push((name, 0));
+            }
+            ("}", _) => {
+                assert_eq!(statement, "", "enums and lists are not understood here");
+                open.pop();
+            }
+            (_, Some((name, fields))) => {
+                let (subject, fact) = member(statement, fields);
+                facts.insert(format!("{name}.{subject}"), fact);
+            }
+            (_, None) => {}
+        }
     }
     facts
+}
+
+fn member(statement: &str, fields: &mut usize) -> (String, String) {
+    if let Some(constant) = statement.strip_prefix("const ") {
+        let (declared, value) = constant.split_once(" = ").unwrap();
+        (declared.rsplit(' ').next().unwrap().into(), value.into())
+    } else if let Some((head, rest)) = statement.split_once('(') {
+        let (parameters, code) = rest.rsplit_once(") = ").expect("each method has its code");
+        let types = parameters.split(',').filter_map(|it| Some(it.trim().rsplit_once(' ')?.0));
+        (format!("{code:0>2}"), format!("{head}({})", Vec::from_iter(types).join(", ")))
+    } else {
+        *fields += 1;
+        (format!("{:02}", *fields - 1), statement.into())
+    }
 }
 
 /// On one line, with single spaces.

@@ -115,12 +115,15 @@ fn an_interface_may_only_gain_codes() {
     let source = r#"package p; /** Adds; or {not}. */ interface I {
         const String SERVICE = "i"; // Its name.
         int add(in List<A> some, long more) = 0;
+        parcelable Page { int a; long b; }
         void clear() = 1;
     }"#;
     let edits = [
         ("int add", "void new() = 2; int add", true),
         ("long more", "long renamed", true),
         ("Adds", "Sums", true),
+        ("long b;", "long b; int c;", true),
+        ("int a;", "int a; int c;", false),
         ("= 1", "= 2", false),
         ("void clear() = 1;", "", false),
         ("void clear", "oneway void clear", false),
