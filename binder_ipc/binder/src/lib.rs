@@ -49,7 +49,7 @@ mod shell;
 mod status;
 mod thread;
 
-pub use aidl::{Interface, Strong};
+pub use aidl::{Interface, ParcelableHolder, Strong, Structured, Untyped, UntypedMap};
 pub use call::Reply;
 pub use death::DeathLink;
 pub use error::{Error, Result};

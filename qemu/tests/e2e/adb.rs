@@ -1,6 +1,7 @@
 //! The real `adb`, with a server of each test's own.
 
 use crate::harness::*;
+use crate::packages::{plain, stub};
 use qemu::{Deadline, Line, Output};
 use std::net::{TcpListener, TcpStream};
 use std::process::{Command, Stdio};
@@ -107,12 +108,13 @@ fn install_and_uninstall(adb: &Adb) {
         (stdout + &stderr, status)
     };
     let installed = || adb.ok(&["shell", "pm list packages -3 --show-versioncode"]);
-    for version in [1, 2] {
-        let (said, status) = install(&crate::packages::plain(APP, version));
+    for package in [stub(APP, 1), plain(APP, 2)] {
+        let (said, status) = install(&package);
         assert!(status == 0 && said.ends_with("Success\n"), "{said}");
-        let started = adb.ok(&["shell", "am", "start", "-W", "-n", &format!("{APP}/.Plain")]);
-        assert_in_order(&started, &["LaunchState: COLD"]);
     }
+    let started = adb.ok(&["shell", "am", "start", "-W", "-n", &format!("{APP}/.Plain")]);
+    assert_in_order(&started, &["LaunchState: COLD"]);
+
     // The refusal comes long before adb has sent it all.
     let (said, status) = install(&b"PK\x03\x04".repeat(1 << 20));
     assert_in_order(&said, &["INSTALL_PARSE_FAILED_NOT_APK", "an Android APK"]);

@@ -6,9 +6,9 @@ mod harness;
 
 mod activities;
 mod adb;
+mod apps;
 mod binder;
 mod coldstart;
-mod apps;
 mod command;
 mod faults;
 mod kernel;

@@ -1,7 +1,7 @@
 //! Who may start what: `exported`, permissions and `enabled`, by the caller's uid.
 
 use super::*;
-use crate::harness::{assert_in_order, boot};
+use crate::harness::{assert_in_order, boot_with};
 
 const OWNER: &str = "com.example.owner";
 const FRIEND: &str = "com.example.friend";
@@ -45,11 +45,9 @@ fn open_to(device: &mut Device, caller: &str) -> Vec<&'static str> {
 
 #[test]
 fn a_permission_goes_by_who_asks_for_it_and_who_signed() {
-    let mut device = boot();
     // The friend comes before the permissions exist.
-    for package in [asking(FRIEND, OURS), owner(), asking(STRANGER, THEIRS), plain(MODEST, 1)] {
-        device.install(&package);
-    }
+    let packages = [asking(FRIEND, OURS), owner(), asking(STRANGER, THEIRS), plain(MODEST, 1)];
+    let mut device = boot_with(packages);
     assert_eq!(open_to(&mut device, OWNER), LEVELS);
     assert_eq!(open_to(&mut device, FRIEND), ["normal", "signature"]);
     assert_eq!(open_to(&mut device, STRANGER), ["normal"]);
@@ -75,9 +73,7 @@ fn a_permission_goes_by_who_asks_for_it_and_who_signed() {
 
 #[test]
 fn what_is_disabled_cannot_be_started_even_after_an_upgrade() {
-    let mut device = boot();
-    device.install(&plain(OWNER, 1));
-    device.install(&plain(FRIEND, 1));
+    let mut device = boot_with([plain(OWNER, 1), plain(FRIEND, 1)]);
     let (activity, disable) = (format!("{OWNER}/.Plain"), format!("disable {OWNER}/.Plain"));
     let start = format!("am start -W -n {activity}");
     assert_in_order(&ask(&mut device, FRIEND, &disable), &["CHANGE_COMPONENT_ENABLED_STATE"]);

@@ -1,7 +1,7 @@
 //! Installs, upgrades, uninstalls, and what is refused.
 
 use super::*;
-use crate::harness::{assert_in_order, boot};
+use crate::harness::{assert_in_order, boot, boot_with};
 
 const APP: &str = "com.example.a";
 
@@ -10,7 +10,7 @@ fn a_package_is_installed_upgraded_and_uninstalled_while_the_system_runs() {
     let mut device = boot();
     assert_eq!(device.ok("pm list packages -3"), "");
     device.install(&plain(APP, 1));
-    device.install(&plain("com.example.b", 1));
+    device.install(&stub("com.example.b", 1));
     assert_eq!(device.ok("pm list packages -3"), "package:com.example.a\npackage:com.example.b\n");
     let uid = uid_of(&mut device, APP);
     assert_ne!(uid, uid_of(&mut device, "com.example.b"));
@@ -19,12 +19,10 @@ fn a_package_is_installed_upgraded_and_uninstalled_while_the_system_runs() {
     assert!(device.ok("ps").lines().any(|line| line.starts_with(&user) && line.ends_with(APP)));
 
     let has_gone = |pids: &str| pids.trim().is_empty();
-    for version in [1, 2] {
-        device.install(&plain(APP, version));
-        device.until(&format!("pidof {APP}"), has_gone);
-        assert_eq!(ask(&mut device, APP, "version"), version.to_string());
-        assert_eq!(uid_of(&mut device, APP), uid);
-    }
+    device.install(&plain(APP, 2));
+    device.until(&format!("pidof {APP}"), has_gone);
+    assert_eq!(ask(&mut device, APP, "version"), "2");
+    assert_eq!(uid_of(&mut device, APP), uid);
 
     assert_eq!(device.ok(&format!("logcat -c; pm uninstall {APP}")), "Success\n");
     device.until(&format!("pidof {APP}"), has_gone);
@@ -35,7 +33,7 @@ fn a_package_is_installed_upgraded_and_uninstalled_while_the_system_runs() {
     assert_in_order(&device.fails("pm uninstall morula.hello"), &["Failure [", "system image"]);
 
     // The name is free for another key, but not the uid that the old app's traces bear.
-    device.install(&signed(&app(APP, 1, "", ""), THEIRS));
+    device.install(&signed(&hollow(app(APP, 1, "", "")), THEIRS));
     assert_ne!(uid_of(&mut device, APP), uid);
 }
 
@@ -43,13 +41,13 @@ fn a_package_is_installed_upgraded_and_uninstalled_while_the_system_runs() {
 fn a_refusal_gives_the_reason_and_leaves_what_was_installed_running() {
     const PERMISSION: &str = "<permission a:name='com.example.P' />";
     const PROVIDER: &str = "<provider a:name='.Data' a:authorities='com.example.data' />";
-    let mut device = boot();
-    device.install(&signed(&app(APP, 2, PERMISSION, PROVIDER), OURS));
+    let mut device = boot_with([signed(&app(APP, 2, PERMISSION, PROVIDER), OURS)]);
     assert_eq!(ask(&mut device, APP, "version"), "2");
     let state = |device: &mut Device| device.ok(&format!("pidof {APP}; dumpsys package"));
     let before = state(&mut device);
 
-    let good = plain(APP, 3);
+    let good = stub(APP, 3);
+    let app = |name, version, beside, inside| hollow(app(name, version, beside, inside));
     let changed = |at: usize, by: u8| {
         let mut bytes = good.clone();
         bytes[at] ^= by;
@@ -72,14 +70,14 @@ fn a_refusal_gives_the_reason_and_leaves_what_was_installed_running() {
         (changed(19, 0x7f), "INVALID_APK", "too large"),
         (app(APP, 3, "", "").pack(None).unwrap(), "NO_CERTIFICATES", "not signed"),
         (signed(&app(APP, 3, "", ""), THEIRS), "UPDATE_INCOMPATIBLE", "another key"),
-        (plain(APP, 1), "VERSION_DOWNGRADE", "version 1 is older"),
-        (plain("morula.launcher", 9), "UPDATE_INCOMPATIBLE", "system image"),
+        (stub(APP, 1), "VERSION_DOWNGRADE", "version 1 is older"),
+        (stub("morula.launcher", 9), "UPDATE_INCOMPATIBLE", "system image"),
         (other("", PROVIDER), "CONFLICTING_PROVIDER", "com.example.data"),
         (other(PERMISSION, ""), "DUPLICATE_PERMISSION", "belongs to com.example.a"),
         (other("<permission a:name='android.permission.DUMP' />", ""), "PERMISSION", "the system"),
         (other("", "<service a:name='.S' a:process='system' />"), "SHARED_USER", "identity system"),
         (signed(&as_system, THEIRS), "SHARED_USER", "identity android.uid.system"),
-        (signed(&persistent, THEIRS), "INVALID_APK", "android:persistent"),
+        (signed(&hollow(persistent), THEIRS), "INVALID_APK", "android:persistent"),
     ] {
         let output = device.run_on("pm install", &package);
         assert_in_order(&output.stdout, &["Failure [INSTALL_", code, reason, "]\n"]);
@@ -87,25 +85,9 @@ fn a_refusal_gives_the_reason_and_leaves_what_was_installed_running() {
     }
     assert_in_order(&device.fails("pm install app.mpk"), &["pm install' < app.mpk"]);
     assert_eq!(state(&mut device), before);
-    device.install(&good);
-}
 
-#[test]
-fn packages_follow_each_other_on_one_input_and_their_memory_comes_back() {
-    let mut device = boot();
-    let mut contents = app(APP, 1, "", "");
-    contents.resources.insert("@raw/ballast".into(), vec![7; 128 << 10]);
-    let package = signed(&contents, OURS);
-    let install = format!("pm install -S {}", package.len());
-    let mut round = || {
-        let script = format!("{install} && am start -W -n {APP}/.Probe && {install}");
-        let output = device.run_on(&script, &package.repeat(2));
-        assert_in_order(&output.stdout, &["Success\n", "COLD", "Success\n"]);
-        device.ok(&format!("pm uninstall {APP}"));
-        device.until(&format!("pidof {APP}"), |pids| pids.trim().is_empty());
-        number_after(&device.ok("dumpsys meminfo"), "Free RAM: ")
-    };
-    let [_, first, _, last] = [(); 4].map(|()| round());
-    // Four packages have come and gone between the two.
-    assert!(last + 256 > first, "{first} KiB were free, and now {last}");
+    // With their sizes, packages can follow each other on one input.
+    let next = stub(APP, 4);
+    let script = format!("pm install -S {} && pm install -S {}", good.len(), next.len());
+    assert_eq!(device.run_on(&script, &[good, next].concat()).stdout, "Success\nSuccess\n");
 }

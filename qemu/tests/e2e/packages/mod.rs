@@ -4,7 +4,7 @@ mod access;
 mod installs;
 mod queries;
 
-use crate::harness::{Device, number_after, repackage, signed};
+use crate::harness::{Device, hollow, number_after, repackage, signed};
 use package::Contents;
 
 /// The app in the image whose code these tests' packages have.
@@ -23,6 +23,11 @@ pub fn app(name: &str, version: u64, beside: &str, inside: &str) -> Contents {
 /// An app with no more than that.
 pub fn plain(name: &str, version: u64) -> Vec<u8> {
     signed(&app(name, version, "", ""), OURS)
+}
+
+/// The same, for a test that will not start it.
+pub fn stub(name: &str, version: u64) -> Vec<u8> {
+    signed(&hollow(app(name, version, "", "")), OURS)
 }
 
 /// Gives an app's `.Probe` an order, and returns its answer.

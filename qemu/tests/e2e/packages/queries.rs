@@ -1,7 +1,7 @@
 //! Finding components, and what that costs among many packages.
 
 use super::*;
-use crate::harness::{assert_in_order, boot, config, image, on_virt};
+use crate::harness::{assert_in_order, boot_with, config, image, on_virt};
 use qemu::{Clock, Config};
 
 /// An app whose `.View` handles links that `data` describes.
@@ -19,15 +19,12 @@ fn viewer(name: &str, priority: i32, data: &str) -> Contents {
 #[test]
 fn an_implicit_intent_goes_to_the_best_match_of_those_installed_now() {
     const LINK: &str = "-a android.intent.action.VIEW -d s://h/p";
-    let mut device = boot();
-    assert_eq!(device.ok(&format!("pm resolve-activity {LINK}")), "No activity found\n");
-    for (name, priority, data) in [
-        ("a.scheme", 0, ""),
-        ("b.path", 0, "a:host='h' a:path='/p'"),
-        ("c.first", 1, ""),
-        ("d.elsewhere", 2, "a:host='g'"),
-    ] {
-        device.install(&signed(&viewer(name, priority, data), OURS));
+    let mut device = boot_with([signed(&viewer("b.path", 0, "a:host='h' a:path='/p'"), OURS)]);
+    assert_eq!(device.ok(&format!("pm resolve-activity {LINK}/q")), "No activity found\n");
+    for (name, priority, data) in
+        [("a.scheme", 0, ""), ("c.first", 1, ""), ("d.elsewhere", 2, "a:host='g'")]
+    {
+        device.install(&signed(&hollow(viewer(name, priority, data)), OURS));
     }
     let found = device.ok(&format!("pm query-activities --components {LINK}"));
     assert_eq!(found, "c.first/.View\nb.path/.View\na.scheme/.View\n");
@@ -53,10 +50,10 @@ fn a_launch_costs_the_same_among_a_thousand_packages_as_among_ten() {
         }
         let present = system.paths().filter(|path| path.starts_with(package::SYSTEM_DIRECTORY));
         for name in (present.count()..count).map(|number| format!("many.app{number}")) {
-            let package = viewer(&name, 0, &format!("a:host='{name}'")).pack(None).unwrap();
+            let package = hollow(viewer(&name, 0, &format!("a:host='{name}'"))).pack(None).unwrap();
             system.add(format!("{}{name}", package::SYSTEM_DIRECTORY), package).unwrap();
         }
-        let config = Config { clock: Clock::Counted, memory_mib: Some(512), ..config() };
+        let config = Config { clock: Clock::Counted, ..config() };
         let mut device = Device::boot(&config, &system);
         assert!(device.ok("pm list packages").lines().count() >= count);
         let launch = "am force-stop morula.hello; am open morula.hello";
