@@ -10,6 +10,7 @@ mod apps;
 mod binder;
 mod coldstart;
 mod command;
+mod components;
 mod faults;
 mod kernel;
 mod launch;

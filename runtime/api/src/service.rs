@@ -43,9 +43,9 @@ bitflags::bitflags! {
     pub struct BindFlags: u32 {
         /// Create the service, and keep it for as long as the binding lasts.
         const AUTO_CREATE = 0x1;
-        /// Do not give the service foreground scheduling.
+        /// Changes nothing: a process is scheduled by its importance alone.
         const NOT_FOREGROUND = 0x4;
-        /// Under pressure, kill the client before the service.
+        /// The same as `IMPORTANT`.
         const ABOVE_CLIENT = 0x8;
         /// Let the service's process be managed as if it were only started.
         const ALLOW_OOM_MANAGEMENT = 0x10;

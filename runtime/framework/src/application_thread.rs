@@ -7,7 +7,7 @@ use morula_api::abi::{Callback, InstanceId, queue::Queue};
 use morula_api::interfaces::app::IApplicationThread;
 use morula_api::{ActivityToken, Input, WindowSpec};
 use morula_api::{Binding, Bundle, ClientTransaction, Uid};
-use morula_api::{ComponentName, ConnectionEvent, Delivery, ServiceCommand, Uri};
+use morula_api::{ComponentName, Configuration, ConnectionEvent, Delivery, ServiceCommand, Uri};
 
 pub struct ApplicationThread;
 
@@ -104,11 +104,17 @@ impl IApplicationThread for ApplicationThread {
         Ok(())
     }
 
+    fn schedule_configuration(&self, configuration: &Configuration) -> Result<(), Status> {
+        process::configure(configuration);
+        Ok(())
+    }
+
     fn schedule_trim_memory(&self, level: i32) -> Result<(), Status> {
         process::log(&process::bound().package, "Application.onTrimMemory");
         let write = |args: &mut Parcel| args.write(&level);
         process::call_with(Callback::APPLICATION_TRIM_MEMORY, InstanceId::APPLICATION, write);
         activities::trim_memory(level);
+        components::tell_all(Callback::SERVICE_TRIM_MEMORY, Callback::PROVIDER_TRIM_MEMORY, &level);
         Ok(())
     }
 

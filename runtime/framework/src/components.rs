@@ -2,7 +2,7 @@
 
 use crate::process::{self, call, call_for, call_with};
 use alloc::{boxed::Box, collections::BTreeMap, string::String, string::ToString};
-use binder::{Interface, Status, Strong};
+use binder::{Interface, Serialize, Status, Strong};
 use morula_api::abi::{Answer, Callback, InstanceId};
 use morula_api::interfaces::app::{IActiveServices, IBroadcasts, i_active_services, i_broadcasts};
 use morula_api::interfaces::content::{IContentProvider, IContentService, i_content_service};
@@ -83,6 +83,13 @@ pub fn install_provider(class: &ComponentName) {
     if let Some(interface) = interface {
         CONTENT.tell(|manager| manager.publish_provider(class, &interface));
     }
+}
+
+/// Runs one callback of every service, and another of every provider.
+pub fn tell_all(of_services: Callback, of_providers: Callback, news: &impl Serialize) {
+    let tell = |callback, id| _ = call_with(callback, id, |args| args.write(news));
+    SERVICES.lock().keys().for_each(|&id| tell(of_services, id));
+    (1..=*PROVIDERS.lock()).for_each(|id| tell(of_providers, InstanceId(id)));
 }
 
 pub fn deliver_connection(listener: InstanceId, service: &ComponentName, event: &ConnectionEvent) {

@@ -68,7 +68,7 @@ fn load(Binding { package, file, code_offset, .. }: &Binding) -> &'static App {
     app
 }
 
-/// Takes note of the configuration that an activity is sent, and tells the application if it is new.
+/// Takes note of the configuration. If it is new, all are told but the activities.
 pub fn configure(new: &Configuration) {
     let mut configuration = bound().configuration.lock();
     if *configuration == *new {
@@ -79,6 +79,9 @@ pub fn configure(new: &Configuration) {
     log(&bound().package, "Application.onConfigurationChanged");
     let callback = Callback::APPLICATION_CONFIGURATION_CHANGED;
     call_with(callback, InstanceId::APPLICATION, |args| args.write(new));
+    let (services, providers) =
+        (Callback::SERVICE_CONFIGURATION_CHANGED, Callback::PROVIDER_CONFIGURATION_CHANGED);
+    crate::components::tell_all(services, providers, new);
 }
 
 /// Has the app make an instance of `class`. Main thread only, as are the calls below.

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::time::Duration;
 
-use morula_api::{ApplicationInfo, Intent, Pid, StartError, TrimLevel, Uid};
+use morula_api::{ApplicationInfo, Intent, Pid, StartError, TrimLevel, Uid, action};
 
 use crate::activities::{Activities, ActivityManager, Presence, Started};
 use crate::components::{BroadcastManager, Components, ProviderManager, ServiceManager};
@@ -110,9 +110,9 @@ impl Managers {
         self.system.quotas.used(uid)
     }
 
-    /// The text of `dumpsys activity services`.
-    pub fn dump_services(&self) -> impl fmt::Display {
-        self.components.dump_services(&self.system)
+    /// The text of `dumpsys activity services`, for those whose names have `part` in them.
+    pub fn dump_services(&self, part: &str) -> impl fmt::Display {
+        self.components.dump_services(&self.system, part)
     }
 
     /// The text of `dumpsys activity broadcasts`.
@@ -120,9 +120,9 @@ impl Managers {
         self.components.dump_broadcasts(&self.system)
     }
 
-    /// The text of `dumpsys activity providers`.
-    pub fn dump_providers(&self) -> impl fmt::Display {
-        self.components.dump_providers(&self.system)
+    /// The text of `dumpsys activity providers`, for those whose names have `part` in them.
+    pub fn dump_providers(&self, part: &str) -> impl fmt::Display {
+        self.components.dump_providers(&self.system, part)
     }
 
     /// The text of `dumpsys activity activities`.
@@ -242,6 +242,12 @@ impl Managers {
         self.system.crashes.forget(app);
     }
 
+    /// Components of `app`, or all of it, have been enabled or disabled.
+    pub fn package_changed(&mut self, app: &ApplicationInfo) {
+        self.services().stop_disabled(app.uid);
+        self.broadcasts().announce_about(app, action::PACKAGE_CHANGED);
+    }
+
     /// `am instrument`: an app's main process, started if need be, is to run tests.
     pub fn instrument(&mut self, application: &Arc<ApplicationInfo>) -> ProcessId {
         let (uid, name) = (application.uid, &application.process);
@@ -328,6 +334,8 @@ impl Managers {
                 self.activities().settle();
             } else if let Some((app, root)) = self.system.tasks_removed.pop() {
                 self.task_removed(app, root);
+            } else if let Some(intent) = self.system.announcements.pop_front() {
+                self.broadcasts().announce(intent);
             } else if self.system.processes.has_marked() {
                 self.weigh();
             } else {

@@ -41,6 +41,8 @@ pub(crate) struct System {
     /// The apps that have had a task removed by the user, with the intent that began it if their
     /// services have yet to hear of that.
     pub tasks_removed: Vec<(Uid, Option<Intent>)>,
+    /// The system's own broadcasts, which are sent when the event is over.
+    pub announcements: VecDeque<Intent>,
     pub quotas: Quotas,
     pub grants: Grants,
     pub crashes: Crashes,

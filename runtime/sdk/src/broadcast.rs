@@ -1,6 +1,7 @@
 //! Sending broadcasts, and receiving them.
 
 use crate::classes::{Class, Instance};
+use crate::content::typed;
 use crate::context::SystemService;
 use crate::listeners::Listener;
 use crate::sync::Mutex;
@@ -145,7 +146,7 @@ impl Context {
         intent: &Intent,
         options: &BroadcastOptions,
     ) -> Result<(), ComponentError> {
-        Ok(MANAGER.get().send(intent, options)?)
+        Ok(MANAGER.get().send(&typed(intent), options)?)
     }
 
     /// Sends a broadcast to one receiver after another, the highest priority first. They start from
@@ -167,13 +168,13 @@ impl Context {
             }
         });
         let id = kept.lock().insert(listener).0;
-        let sent = MANAGER.get().send_ordered(id, intent, options, initial);
+        let sent = MANAGER.get().send_ordered(id, &typed(intent), options, initial);
         Ok(sent.inspect_err(|_| *kept.lock() = None)?)
     }
 
     /// Has the system forget the sticky broadcast that equals `intent`.
     pub fn remove_sticky_broadcast(&self, intent: &Intent) -> Result<(), ComponentError> {
-        Ok(MANAGER.get().remove_sticky(intent)?)
+        Ok(MANAGER.get().remove_sticky(&typed(intent))?)
     }
 
     /// Has `on_receive` run on the main thread for each broadcast of `senders` that fits `filter`.

@@ -2,7 +2,7 @@
 
 use crate::host::{self, host};
 use crate::{Configuration, Intent, RecentTask, StartError, StartOutcome, TaskId};
-use alloc::{boxed::Box, string::String, vec::Vec};
+use alloc::{borrow::Cow, boxed::Box, string::String, vec::Vec};
 use binder::{Binder, Interface, Status, Strong};
 use morula_api::StartRequest;
 use morula_api::interfaces::app::{IActivityManager, i_activity_manager};
@@ -92,8 +92,11 @@ pub(crate) fn activity_manager() -> &'static Strong<dyn IActivityManager> {
     MANAGER.get()
 }
 
-pub(crate) fn start(request: StartRequest) -> Result<StartOutcome, StartError> {
+pub(crate) fn start(mut request: StartRequest) -> Result<StartOutcome, StartError> {
     let since = (host().stamp)();
+    if let Cow::Owned(intent) = crate::content::typed(&request.intent) {
+        request.intent = intent;
+    }
     if crate::activity::monitor::HOOKS.get().is_some_and(|hooks| (hooks.starting)(&request)) {
         return Ok(StartOutcome::Success);
     }

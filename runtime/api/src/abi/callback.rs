@@ -68,6 +68,10 @@ impl Callback {
     pub const SERVICE_CREATE: Self = Self(0x200);
     /// The `ServiceCommand`. Its result is the `ServiceReport`.
     pub const SERVICE_COMMAND: Self = Self(0x201);
+    /// The `Configuration`.
+    pub const SERVICE_CONFIGURATION_CHANGED: Self = Self(0x202);
+    /// The `TrimLevel`'s number.
+    pub const SERVICE_TRIM_MEMORY: Self = Self(0x203);
     pub const SERVICE_DESTROY: Self = Self(0x2ff);
 
     /// The `Delivery`, which it receives at once.
@@ -77,6 +81,10 @@ impl Callback {
     pub const PROVIDER_CREATE: Self = Self(0x400);
     /// Its result is the `IContentProvider`.
     pub const PROVIDER_GET_INTERFACE: Self = Self(0x401);
+    /// The `Configuration`.
+    pub const PROVIDER_CONFIGURATION_CHANGED: Self = Self(0x402);
+    /// The `TrimLevel`'s number.
+    pub const PROVIDER_TRIM_MEMORY: Self = Self(0x403);
 
     /// For a listener, which the app itself has made and numbered: the `ConnectionEvent` and the
     /// service's `ComponentName`, or the `Delivery`, or the `Uri` that has changed.

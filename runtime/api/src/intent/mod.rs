@@ -229,6 +229,14 @@ impl Intent {
         &mut self.extras
     }
 
+    /// Its data, if filters are to choose by a type that only that content's provider knows.
+    #[doc(hidden)]
+    #[inline]
+    pub fn untyped_content(&self) -> Option<&Uri> {
+        let is_open = self.component().is_none() && self.mime_type().is_none();
+        self.data().filter(|uri| is_open && uri.scheme() == Some("content"))
+    }
+
     /// About how many bytes its text and extras take up.
     #[doc(hidden)]
     pub fn size(&self) -> usize {

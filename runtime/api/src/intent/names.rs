@@ -26,8 +26,20 @@ pub mod action {
     pub const PACKAGE_REMOVED: &str = "android.intent.action.PACKAGE_REMOVED";
     /// The data of the package that the data names was erased.
     pub const PACKAGE_DATA_CLEARED: &str = "android.intent.action.PACKAGE_DATA_CLEARED";
+    /// The package that the data names was force-stopped.
+    pub const PACKAGE_RESTARTED: &str = "android.intent.action.PACKAGE_RESTARTED";
+    /// The package that the data names was uninstalled, and not as part of an upgrade.
+    pub const PACKAGE_FULLY_REMOVED: &str = "android.intent.action.PACKAGE_FULLY_REMOVED";
     /// The package that receives this was upgraded.
     pub const MY_PACKAGE_REPLACED: &str = "android.intent.action.MY_PACKAGE_REPLACED";
+    /// The device has woken. For registered receivers only.
+    pub const SCREEN_ON: &str = "android.intent.action.SCREEN_ON";
+    /// The device has gone to sleep. For registered receivers only.
+    pub const SCREEN_OFF: &str = "android.intent.action.SCREEN_OFF";
+    /// The configuration has changed. For registered receivers only.
+    pub const CONFIGURATION_CHANGED: &str = "android.intent.action.CONFIGURATION_CHANGED";
+    /// The user's language has changed.
+    pub const LOCALE_CHANGED: &str = "android.intent.action.LOCALE_CHANGED";
 }
 
 /// What kind of component an intent is for.

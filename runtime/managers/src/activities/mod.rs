@@ -214,12 +214,17 @@ impl<'a> ActivityManager<'a> {
 
     /// Puts the device to sleep, which stops every activity, or wakes it.
     pub fn set_asleep(&mut self, asleep: bool) {
-        self.state.asleep = asleep;
+        if core::mem::replace(&mut self.state.asleep, asleep) != asleep {
+            self.system.announce_sleep(asleep);
+        }
     }
 
     /// Changes the configuration. Visible activities follow at once, the others when they show.
     pub fn set_configuration(&mut self, configuration: Configuration) {
-        self.state.configuration = configuration;
+        if self.state.configuration != configuration {
+            self.system.announce_configuration(&self.state.configuration, &configuration);
+            self.state.configuration = configuration;
+        }
     }
 
     /// The task that one of the caller's activities is in.

@@ -15,8 +15,8 @@ use core::ops::RangeInclusive;
 
 use binder::Binder;
 use morula_api::{
-    BroadcastResult, ComponentError, ComponentName, ConnectionEvent, Delivery, ErrorKind,
-    ProviderInfo, ServiceCommand, ServiceToken, Uid, Uri,
+    BroadcastResult, ComponentError, ComponentName, Configuration, ConnectionEvent, Delivery,
+    ErrorKind, ProviderInfo, ServiceCommand, ServiceToken, Uid, Uri,
 };
 
 pub use self::broadcasts::{BroadcastManager, Ordered};
@@ -82,6 +82,8 @@ pub enum ComponentEffect {
     Receiver(ProcessId, ComponentName, Delivery),
     /// Have a process create a provider that was not enabled when it started.
     InstallProvider(ProcessId, Arc<ProviderInfo>),
+    /// Tell a process's application, services and providers of a new configuration.
+    Configuration(ProcessId, Configuration),
     /// Tell a client.
     Notify(Client, Registration, Notice),
     /// Put a warning in the log.

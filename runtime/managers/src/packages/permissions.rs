@@ -7,12 +7,48 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use hashbrown::HashMap;
-use morula_api::{ComponentInfo, PermissionInfo, Protection, Uid, action, permission};
+use morula_api::{ComponentInfo, PermissionInfo, Protection, Uid, permission};
 
 use super::{PackageManager, Signer};
 
 /// Only the system image may define permissions whose names start like this.
 pub(super) const RESERVED_PREFIXES: [&str; 2] = ["android.permission.", "morula.permission."];
+
+/// Android's actions that no app may broadcast, in order. A receiver that was written for Android
+/// trusts them, whether this system sends them or not.
+const PROTECTED_ACTIONS: &[&str] = &[
+    "ACTION_POWER_CONNECTED",
+    "ACTION_POWER_DISCONNECTED",
+    "ACTION_SHUTDOWN",
+    "AIRPLANE_MODE",
+    "BATTERY_CHANGED",
+    "BATTERY_LOW",
+    "BATTERY_OKAY",
+    "BOOT_COMPLETED",
+    "CONFIGURATION_CHANGED",
+    "DATE_CHANGED",
+    "DEVICE_STORAGE_LOW",
+    "DEVICE_STORAGE_OK",
+    "LOCALE_CHANGED",
+    "LOCKED_BOOT_COMPLETED",
+    "MY_PACKAGE_REPLACED",
+    "PACKAGE_ADDED",
+    "PACKAGE_CHANGED",
+    "PACKAGE_DATA_CLEARED",
+    "PACKAGE_FULLY_REMOVED",
+    "PACKAGE_REMOVED",
+    "PACKAGE_REPLACED",
+    "PACKAGE_RESTARTED",
+    "REBOOT",
+    "SCREEN_OFF",
+    "SCREEN_ON",
+    "TIMEZONE_CHANGED",
+    "TIME_SET",
+    "TIME_TICK",
+    "UID_REMOVED",
+    "USER_PRESENT",
+    "USER_UNLOCKED",
+];
 
 /// Why a caller may not use a component.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -112,15 +148,8 @@ impl PackageManager {
 
     /// Whether only the system may broadcast `action`.
     pub fn is_protected_broadcast(&self, action: &str) -> bool {
-        matches!(
-            action,
-            action::BOOT_COMPLETED
-                | action::PACKAGE_ADDED
-                | action::PACKAGE_REPLACED
-                | action::PACKAGE_CHANGED
-                | action::PACKAGE_REMOVED
-                | action::PACKAGE_DATA_CLEARED
-                | action::MY_PACKAGE_REPLACED
-        ) || self.protected_broadcasts.contains_key(action)
+        let standard = action.strip_prefix("android.intent.action.");
+        standard.is_some_and(|name| PROTECTED_ACTIONS.binary_search(&name).is_ok())
+            || self.protected_broadcasts.contains_key(action)
     }
 }

@@ -7,6 +7,7 @@ mod transport;
 
 pub use client::ProviderClient;
 pub use provider::ContentProvider;
+pub(crate) use resolver::typed;
 pub use resolver::{ContentObserver, ContentResolver};
 pub use transport::class;
 

@@ -2,12 +2,12 @@
 
 use super::Result;
 use crate::{Bundle, ComponentError, ContentValues, Context, ErrorKind, Query, Rows, Selection};
-use crate::{Table, Transaction, Uri};
+use crate::{Configuration, Table, Transaction, TrimLevel, Uri};
 use alloc::{format, string::String};
 
 /// What a `<provider>` names. It is created before the [`Application`](crate::Application), and
-/// lasts as long as its process. All its methods but the first run on binder threads, several at
-/// once, and only after the caller's permissions have been checked.
+/// lasts as long as its process. Its `on_` methods run on the main thread. Clients' calls run on
+/// binder threads, several at once, and only after the caller's permissions have been checked.
 ///
 /// The simplest provider only has [`tables`](Self::tables):
 ///
@@ -90,6 +90,12 @@ pub trait ContentProvider: Sized + Send + Sync + 'static {
         let message = format_args!("the provider has no method {method:.64}");
         Err(ComponentError::new(ErrorKind::Unsupported, message))
     }
+
+    /// The device's configuration has changed.
+    fn on_configuration_changed(&self, cx: &Context, configuration: &Configuration) {}
+
+    /// The process should give back what memory it can.
+    fn on_trim_memory(&self, cx: &Context, level: TrimLevel) {}
 }
 
 /// The table that `uri` names, and the row if it names one.

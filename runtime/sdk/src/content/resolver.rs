@@ -3,9 +3,10 @@
 use super::{MANAGER, ProviderClient, Result};
 use crate::listeners::Listener;
 use crate::{
-    Bundle, ContentValues, Context, Cursor, ErrorKind, Query, Selection, Uid, Uri, UriAccess,
+    Bundle, ContentValues, Context, Cursor, ErrorKind, Intent, Query, Selection, Uid, Uri,
+    UriAccess,
 };
-use alloc::string::String;
+use alloc::{borrow::Cow, string::String};
 
 /// The way to every provider. A call waits for the provider, whose process is started if need be.
 ///
@@ -105,6 +106,15 @@ impl ContentResolver {
     /// Tells the observers that `uri` has changed.
     pub fn notify_change(&self, uri: &Uri) -> Result<()> {
         Ok(MANAGER.get().notify_change(uri)?)
+    }
+}
+
+/// `intent` as filters are to see it: with the type of its content, if it gives none itself.
+#[inline]
+pub(crate) fn typed(intent: &Intent) -> Cow<'_, Intent> {
+    match intent.untyped_content().and_then(|uri| ContentResolver(()).mime_type(uri).ok()?) {
+        Some(mime_type) => Cow::Owned(intent.clone().with_type(&mime_type)),
+        None => Cow::Borrowed(intent),
     }
 }
 

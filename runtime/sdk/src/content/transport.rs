@@ -4,7 +4,7 @@ use super::{ContentProvider, MANAGER, Result};
 use crate::classes::{Class, Instance};
 use crate::sync::Mutex;
 use crate::{Bundle, ComponentError, ComponentName, ContentValues, Context, ErrorKind, Query};
-use crate::{Selection, Uid, Uri, UriAccess};
+use crate::{Selection, TrimLevel, Uid, Uri, UriAccess};
 use alloc::{boxed::Box, collections::BTreeMap, string::String, sync::Arc};
 use binder::{Parcel, Reader, Status, Strong};
 use morula_api::OpenedRows;
@@ -92,7 +92,7 @@ impl<P: ContentProvider> IContentProvider for Transport<P> {
     }
 }
 
-struct Hosted(Strong<dyn IContentProvider>);
+struct Hosted<P>(Arc<Transport<P>>);
 
 /// The entry of [`app!`](crate::app) for a provider.
 pub const fn class<P: ContentProvider>(name: &'static str) -> Class {
@@ -102,17 +102,29 @@ pub const fn class<P: ContentProvider>(name: &'static str) -> Class {
         create: |_, name, _| {
             let _as_itself = binder::clear_calling_identity();
             let owner = Uid(binder::calling_uid());
-            let transport = Arc::new(Transport { provider: P::on_create(CX), name, owner });
-            Ok(Box::new(Hosted(Strong::<dyn IContentProvider>::new(transport))))
+            Ok(Box::new(Hosted(Arc::new(Transport { provider: P::on_create(CX), name, owner }))))
         },
     }
 }
 
-impl Instance for Hosted {
-    fn call(&mut self, callback: Callback, _: &mut Reader, result: Sink) -> binder::Result<Answer> {
+impl<P: ContentProvider> Instance for Hosted<P> {
+    fn call(
+        &mut self,
+        callback: Callback,
+        args: &mut Reader,
+        result: Sink,
+    ) -> binder::Result<Answer> {
         match callback {
             Callback::PROVIDER_CREATE => {}
-            Callback::PROVIDER_GET_INTERFACE => result.put(&Parcel::of(&self.0)?),
+            Callback::PROVIDER_GET_INTERFACE => {
+                result.put(&Parcel::of(&Strong::<dyn IContentProvider>::new(self.0.clone()))?);
+            }
+            Callback::PROVIDER_CONFIGURATION_CHANGED => {
+                self.0.provider.on_configuration_changed(CX, &args.read()?);
+            }
+            Callback::PROVIDER_TRIM_MEMORY => {
+                self.0.provider.on_trim_memory(CX, TrimLevel(args.read()?));
+            }
             _ => return Ok(Answer::UNKNOWN),
         }
         Ok(Answer::DONE)

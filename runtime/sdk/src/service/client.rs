@@ -1,6 +1,7 @@
 //! Starting a service, and binding to one.
 
 use super::MANAGER;
+use crate::content::typed;
 use crate::listeners::Listener;
 use crate::{BindFlags, ComponentError, ComponentName, ConnectionEvent, Context, Intent};
 
@@ -19,7 +20,7 @@ impl Drop for ServiceConnection {
 impl Context {
     /// Starts a service, and its process if need be. Returns which service that is.
     pub fn start_service(&self, intent: &Intent) -> Result<ComponentName, ComponentError> {
-        Ok(MANAGER.get().start_service(intent, false)?)
+        Ok(MANAGER.get().start_service(&typed(intent), false)?)
     }
 
     /// Starts a service that has to call
@@ -28,12 +29,12 @@ impl Context {
         &self,
         intent: &Intent,
     ) -> Result<ComponentName, ComponentError> {
-        Ok(MANAGER.get().start_service(intent, true)?)
+        Ok(MANAGER.get().start_service(&typed(intent), true)?)
     }
 
     /// Stops a service, however often it was started. Returns whether it was running.
     pub fn stop_service(&self, intent: &Intent) -> Result<bool, ComponentError> {
-        Ok(MANAGER.get().stop_service(intent)?)
+        Ok(MANAGER.get().stop_service(&typed(intent))?)
     }
 
     /// Binds to a service. `on_event` runs on the main thread, as the service comes and goes.
@@ -44,7 +45,7 @@ impl Context {
         on_event: impl FnMut(ConnectionEvent) + Send + 'static,
     ) -> Result<ServiceConnection, ComponentError> {
         let listener = Listener::new(on_event);
-        MANAGER.get().bind_service(listener.0, intent, flags.bits() as i32)?;
+        MANAGER.get().bind_service(listener.0, &typed(intent), flags.bits() as i32)?;
         Ok(ServiceConnection(listener))
     }
 }

@@ -8,7 +8,7 @@ pub use context::{ServiceContext, ServiceHandle};
 
 use crate::classes::{Class, Instance};
 use crate::context::SystemService;
-use crate::{Intent, Start, StartMode};
+use crate::{Configuration, Intent, Start, StartMode, TrimLevel};
 use alloc::boxed::Box;
 use binder::{Binder, Parcel, Reader};
 use morula_api::abi::{Answer, Callback, Sink};
@@ -63,6 +63,12 @@ pub trait Service: Sized + 'static {
     /// It is started, and the user has removed the task of its app that `root` began.
     fn on_task_removed(&mut self, cx: &ServiceContext, root: &Intent) {}
 
+    /// The device's configuration has changed.
+    fn on_configuration_changed(&mut self, cx: &ServiceContext, configuration: &Configuration) {}
+
+    /// The process should give back what memory it can.
+    fn on_trim_memory(&mut self, cx: &ServiceContext, level: TrimLevel) {}
+
     /// Nothing needs it any more.
     fn on_destroy(&mut self, cx: &ServiceContext) {}
 }
@@ -115,6 +121,12 @@ impl<S: Service> Instance for Hosted<S> {
         match callback {
             Callback::SERVICE_CREATE => {}
             Callback::SERVICE_COMMAND => result.put(&Parcel::of(&self.run(args.read()?))?),
+            Callback::SERVICE_CONFIGURATION_CHANGED => {
+                self.service.on_configuration_changed(&self.cx, &args.read()?);
+            }
+            Callback::SERVICE_TRIM_MEMORY => {
+                self.service.on_trim_memory(&self.cx, TrimLevel(args.read()?));
+            }
             Callback::SERVICE_DESTROY => self.service.on_destroy(&self.cx),
             _ => return Ok(Answer::UNKNOWN),
         }

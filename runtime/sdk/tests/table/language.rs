@@ -11,6 +11,7 @@ fn conditions_select_what_sqlite_selects() {
         ("name = 'milk'", &[1]),
         ("NAME == 'MILK' collate nocase", &[1]),
         ("\"count\" != 2", &[2, 4]),
+        ("name = \"milk\"", &[1]),
         ("NOT count = 2", &[2, 4]),
         ("count IS NOT 2", &[2, 3, 4]),
         ("name IS NULL OR price IS NULL", &[2, 4]),

@@ -3,17 +3,23 @@
 use super::{Result, event, registration};
 use crate::server::{self, State, caller};
 use crate::shell::say;
-use alloc::{collections::BTreeMap, string::String};
+use alloc::{collections::BTreeMap, string::String, sync::Arc};
 use binder::{Binder, DeathLink, Error, Interface, Object, Parcel, Reader, Strong};
+use core::sync::atomic::{AtomicI64, Ordering::Relaxed};
+use core::time::Duration;
 use managers::Caller;
 use managers::components::{Acquisition, Client, Registration};
 use managers::processes::ProcessId;
 use morula_api::interfaces::content::{IContentProvider, IContentService, IProviderWaiter};
-use morula_api::{ComponentError, ComponentName, Uid, Uri, UriAccess};
+use morula_api::{ComponentError, ComponentName, Intent, Pid, Uid, Uri, UriAccess};
+use rt::sync::Mutex;
 use slotmap::SecondaryMap;
 
 type Provider = Strong<dyn IContentProvider>;
 type Waiter = Strong<dyn IProviderWaiter>;
+
+/// How long a provider has to start, and then to name a type.
+const PATIENCE: Duration = Duration::from_secs(3);
 
 /// Whom to tell when the wait for a provider has ended.
 #[derive(Default)]
@@ -21,7 +27,7 @@ pub struct Waiters {
     apps: SecondaryMap<ProcessId, Waiter>,
     /// The references of programs such as `content`, each with the program's own number for it.
     /// The managers know nothing of those processes, so their deaths are watched for here.
-    programs: BTreeMap<Registration, (i64, Waiter, DeathLink)>,
+    programs: BTreeMap<Registration, (i64, Waiter, Option<DeathLink>)>,
 }
 
 impl Waiters {
@@ -77,12 +83,13 @@ impl State {
         let client = self.managers.providers().client(caller)?;
         let reference = reference(client, caller, id);
         let on_death = move || _ = server::with(|state| state.release(caller, id));
-        let link = (client == Client::System).then(|| waiter.as_binder().link_to_death(on_death));
+        let is_program = client == Client::System && waiter.as_binder().is_remote();
+        let link = is_program.then(|| waiter.as_binder().link_to_death(on_death));
         let link = link.transpose()?;
         let ready = self.managers.providers().acquire(caller, reference, request)?;
 
         let waiters = &mut self.waiting.providers;
-        if let Some(link) = link {
+        if client == Client::System {
             waiters.programs.insert(reference, (id, waiter.clone(), link));
         } else if let (Client::App(process), None) = (client, &ready) {
             waiters.apps.insert(process, waiter.clone());
@@ -100,6 +107,46 @@ impl State {
     }
 }
 
+/// system_server's own wait for a provider.
+#[derive(Default)]
+struct OwnWaiter(Mutex<Option<Provider>>);
+
+impl IProviderWaiter for OwnWaiter {
+    fn on_ready(&self, _: i64, provider: &Provider) -> Result<()> {
+        *self.0.lock() = Some(provider.clone());
+        server::wake_waiters();
+        Ok(())
+    }
+
+    fn on_failed(&self, _: i64, _: &ComponentError) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// Gives a command's intent the type of its content, if it needs that and the provider is prompt.
+pub fn with_content_type(intent: Intent) -> Intent {
+    static NEXT_ID: AtomicI64 = AtomicI64::new(0);
+    let ask = |uri: &Uri| {
+        let own = Caller { pid: Pid(sys::identity().pid.0), uid: Uid::SYSTEM };
+        let (id, authority) = (NEXT_ID.fetch_add(1, Relaxed), &uri.authority()?);
+        let request = Acquisition { authority, stable: false, on_main_thread: false, is_alive };
+        let waiter = Arc::new(OwnWaiter::default());
+        let callback = Waiter::new(waiter.clone());
+        let ready = server::with(|state| state.acquire(own, id, request, &callback)).ok()?;
+        let provider = ready
+            .map(Provider::from_binder)
+            .or_else(|| server::wait_for(PATIENCE, |_| waiter.0.lock().take()));
+        let found =
+            provider.and_then(|it| binder::with_timeout(PATIENCE, || it.get_type(uri)).ok());
+        let _ = server::with(|state| state.release(own, id));
+        found?
+    };
+    match intent.untyped_content().and_then(ask) {
+        Some(mime_type) => intent.with_type(&mime_type),
+        None => intent,
+    }
+}
+
 pub struct Service;
 
 impl Object for Service {
@@ -112,7 +159,7 @@ impl Object for Service {
     }
 
     fn dump(&self, _: &[&str], out: &mut String) {
-        server::with(|state| say!(out, "{}", state.managers.dump_providers()));
+        server::with(|state| say!(out, "{}", state.managers.dump_providers("")));
     }
 }
 

@@ -4,6 +4,8 @@ mod broadcasts;
 mod content;
 mod services;
 
+pub use content::with_content_type;
+
 use crate::server::{self, State, caller};
 use alloc::{collections::BTreeMap, sync::Arc};
 use binder::{Binder, Status, Strong};
@@ -61,6 +63,9 @@ impl State {
             }
             ComponentEffect::InstallProvider(process, info) => {
                 self.call(process, |app| app.schedule_install_provider(&info.component.name));
+            }
+            ComponentEffect::Configuration(process, configuration) => {
+                self.call(process, |app| app.schedule_configuration(&configuration));
             }
             ComponentEffect::Notify(client, id, notice) => self.notify(client, id, notice),
             ComponentEffect::Warn(message) => log::warn!(target: "ActivityManager", "{message}"),

@@ -9,7 +9,7 @@ use super::{File, TAG};
 use crate::server;
 use binder::SharedMemory;
 use managers::packages::{InstallError, PackageError, PackageManager, Settings, Signer};
-use morula_api::{Manifest, StorageError, Uid};
+use morula_api::{Manifest, StorageError, Uid, action};
 use package::Package;
 use rt::sync::Mutex;
 
@@ -96,6 +96,7 @@ pub fn install(candidate: Candidate) -> Result<(), Refusal> {
         )?;
         let done = if replacing { "Upgraded" } else { "Installed" };
         log::info!(target: TAG, "{done} {} as uid {uid}", application.package);
+        state.managers.broadcasts().package_installed(&application, replacing);
         Ok(())
     })
 }
@@ -111,7 +112,8 @@ pub fn uninstall(package: &str) -> Result<(), PackageError> {
     saved.remove(package, uid)?;
     server::with(|state| {
         state.managers.force_stop(uid);
-        state.managers.packages_mut().uninstall(package)?;
+        let application = state.managers.packages_mut().uninstall(package)?;
+        state.managers.broadcasts().package_removed(&application);
         state.files.0.remove(&uid);
         log::info!(target: TAG, "Uninstalled {package}");
         Ok(())
@@ -132,6 +134,10 @@ pub fn clear(package: &str) -> Result<(), PackageError> {
         state.managers.packages_mut().apply_settings(package, record.settings);
         // It may have been started again meanwhile, as the home app is, and have read what is gone.
         state.managers.force_stop(record.uid);
+        if let Some(application) = state.managers.packages().application(package).cloned() {
+            state.managers.broadcasts().mark_stopped(application.uid);
+            state.managers.broadcasts().announce_about(&application, action::PACKAGE_DATA_CLEARED);
+        }
     });
     Ok(())
 }
@@ -164,12 +170,18 @@ pub fn change_settings(
     if settings == old.settings {
         return Ok(());
     }
+    // A permission that is given or taken is no news to other apps.
+    let is_news = settings != Settings { granted: settings.granted.clone(), ..old.settings };
     let uid = old.uid;
     saved.put(package, Record::new(uid, old.signer, settings.clone()), Also::NOTHING)?;
     server::with(|state| {
         state.managers.packages_mut().apply_settings(package, settings);
         if running == Running::Stop {
             state.managers.force_stop(uid);
+        }
+        if is_news && let Some(application) = state.managers.packages().application(package) {
+            let application = application.clone();
+            state.managers.package_changed(&application);
         }
     });
     Ok(())

@@ -133,7 +133,7 @@ fn start(args: &[&str], io: &mut ShellIo) -> Result<(), Failure> {
         stop |= option == "-S";
         Ok(matches!(option, "-W" | "-S"))
     })?;
-    let caller = caller();
+    let (intent, caller) = (crate::components::with_content_type(intent), caller());
     if stop {
         server::with(|state| {
             let target = state.managers.packages().resolve::<ActivityInfo>(caller.uid, &intent);

@@ -1,13 +1,14 @@
 //! The verbs of `am` for services and broadcasts.
 
 use super::{Failure, Verb, say};
+use crate::components::with_content_type;
 use crate::server::{self, caller};
 use alloc::string::String;
 use binder::ShellIo;
 use core::{fmt::Write, time::Duration};
 use managers::components::{Ordered, Registration};
 use managers::intent_args;
-use morula_api::{BroadcastOptions, BroadcastResult, Intent, ReceiverInfo};
+use morula_api::{BroadcastOptions, BroadcastResult, ErrorKind, Intent, ReceiverInfo};
 use sys::trace::Phase;
 
 /// Long enough for several receivers that overrun their minute.
@@ -42,15 +43,21 @@ pub const BROADCAST: Verb = Verb {
 };
 
 fn start_service(args: &[&str], io: &mut ShellIo, for_foreground: bool) -> Result<(), Failure> {
-    let (intent, caller) = (intent_args::parse(args, |_, _| Ok(false))?, caller());
+    let (intent, caller) =
+        (with_content_type(intent_args::parse(args, |_, _| Ok(false))?), caller());
     say!(io.out, "Starting service: {intent}");
     sys::mark(Phase::Resolve);
-    server::with(|state| state.managers.services().start(caller, intent, for_foreground))?;
-    Ok(())
+    match server::with(|state| state.managers.services().start(caller, intent, for_foreground)) {
+        Err(error) if error.kind() == ErrorKind::NotFound => {
+            Err(Failure::new(format_args!("Not found; no service started.\nThere is {error}")))
+        }
+        outcome => Ok(outcome.map(drop)?),
+    }
 }
 
 fn stop_service(args: &[&str], io: &mut ShellIo) -> Result<(), Failure> {
-    let (intent, caller) = (intent_args::parse(args, |_, _| Ok(false))?, caller());
+    let (intent, caller) =
+        (with_content_type(intent_args::parse(args, |_, _| Ok(false))?), caller());
     say!(io.out, "Stopping service: {intent}");
     if !server::with(|state| state.managers.services().stop(caller, &intent))? {
         return Err(Failure::new("Service not stopped: was not running."));
@@ -69,8 +76,9 @@ fn broadcast(args: &[&str], io: &mut ShellIo) -> Result<(), Failure> {
         }
         Ok(true)
     })?;
+    let intent = with_content_type(intent);
     say!(io.out, "Broadcasting: {intent}");
-    warn_if_undeclared(&intent, &mut io.err);
+    warn_of_slips(&intent, &mut io.err);
     let caller = caller();
     sys::mark(Phase::Resolve);
     if !waits {
@@ -94,8 +102,11 @@ fn broadcast(args: &[&str], io: &mut ShellIo) -> Result<(), Failure> {
     Ok(())
 }
 
-/// A broadcast for nobody is no error, but one for a class that is not there is a slip.
-fn warn_if_undeclared(intent: &Intent, err: &mut String) {
+/// A broadcast for nobody is no error, but the user may have expected somebody.
+fn warn_of_slips(intent: &Intent, err: &mut String) {
+    for name in server::with(|state| state.managers.broadcasts().passed_by(intent)) {
+        say!(err, "Warning: the app of {name} is stopped; see --include-stopped-packages");
+    }
     if let Some(name) = intent.component()
         && server::with(|state| state.managers.packages().get::<ReceiverInfo>(name).is_none())
     {

@@ -4,19 +4,21 @@ use super::say;
 use crate::server::{self, State};
 use alloc::string::String;
 
-/// Each section's names, and what prints it.
-type Section = (&'static [&'static str], fn(&State, &mut String));
+/// Each section's names, and what prints it, given the word that follows the name.
+type Section = (&'static [&'static str], fn(&State, &str, &mut String));
 
 const SECTIONS: &[Section] = &[
-    (&["recents", "r"], |state, out| {
+    (&["recents", "r"], |state, _, out| {
         say!(out, "{}", state.managers.activity_state().dump_recents())
     }),
-    (&["broadcasts", "b"], |state, out| say!(out, "{}", state.managers.dump_broadcasts())),
-    (&["providers", "prov"], |state, out| say!(out, "{}", state.managers.dump_providers())),
-    (&["services", "s"], |state, out| say!(out, "{}", state.managers.dump_services())),
-    (&["activities", "a"], |state, out| say!(out, "{}", state.managers.dump_activities())),
-    (&["processes", "p"], |state, out| say!(out, "{}", state.managers.dump_processes())),
-    (&["starts"], |state, out| state.launches.cold_starts.dump(state.managers.packages(), out)),
+    (&["broadcasts", "b"], |state, _, out| say!(out, "{}", state.managers.dump_broadcasts())),
+    (&["providers", "prov"], |state, part, out| {
+        say!(out, "{}", state.managers.dump_providers(part))
+    }),
+    (&["services", "s"], |state, part, out| say!(out, "{}", state.managers.dump_services(part))),
+    (&["activities", "a"], |state, _, out| say!(out, "{}", state.managers.dump_activities())),
+    (&["processes", "p"], |state, _, out| say!(out, "{}", state.managers.dump_processes())),
+    (&["starts"], |state, _, out| state.launches.cold_starts.dump(state.managers.packages(), out)),
 ];
 
 pub fn activity(args: &[&str], out: &mut String) {
@@ -26,5 +28,7 @@ pub fn activity(args: &[&str], out: &mut String) {
         say!(out, "Bad activity command: {}. The sections are:", args[0]);
         SECTIONS.iter().for_each(|(names, _)| say!(out, "  {}", names[0]));
     }
-    server::with(|state| sections.for_each(|(_, print)| print(state, out)));
+    server::with(|state| {
+        sections.for_each(|(_, print)| print(state, args.get(1).unwrap_or(&""), out))
+    });
 }

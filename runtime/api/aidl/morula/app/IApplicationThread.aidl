@@ -5,6 +5,7 @@ import morula.Binding;
 import morula.Bundle;
 import morula.ClientTransaction;
 import morula.ComponentName;
+import morula.Configuration;
 import morula.ConnectionEvent;
 import morula.Delivery;
 import morula.Input;
@@ -37,6 +38,9 @@ oneway interface IApplicationThread {
 
     /** Tell it of a change, and give IContentService the receipt. */
     void deliverChange(long id, in Uri uri, int receipt) = 15;
+
+    /** Tell the application, the services and the providers. Activities hear in transactions. */
+    void scheduleConfiguration(in Configuration configuration) = 16;
 
     /** Give memory back. `level` is a TrimLevel. */
     void scheduleTrimMemory(int level) = 30;

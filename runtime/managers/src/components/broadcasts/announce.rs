@@ -1,13 +1,44 @@
 //! The broadcasts that the system itself sends.
 
-use morula_api::{ApplicationInfo, BroadcastOptions, Intent, Uid, Uri, action, extra, permission};
+use alloc::vec::Vec;
+
+use morula_api::{
+    ApplicationInfo, BroadcastOptions, Configuration, Intent, IntentFlags, Uid, Uri, action, extra,
+    permission,
+};
 
 use super::BroadcastManager;
-use crate::components::Client;
+use crate::components::{Client, ComponentEffect};
+use crate::system::System;
 
 fn about(app: &ApplicationInfo, action: &str) -> Intent {
     let intent = Intent::new().with_action(action).with_data(Uri::opaque("package", &app.package));
     intent.with_extra(extra::UID, app.uid.0 as i32)
+}
+
+impl System {
+    /// The device has gone to sleep, or has woken.
+    pub(crate) fn announce_sleep(&mut self, asleep: bool) {
+        self.announce_state(if asleep { action::SCREEN_OFF } else { action::SCREEN_ON });
+    }
+
+    /// Tells every process, and then the receivers.
+    pub(crate) fn announce_configuration(&mut self, old: &Configuration, new: &Configuration) {
+        let attached = self.processes.iter().filter(|(_, process)| process.attached);
+        for process in attached.map(|(id, _)| id).collect::<Vec<_>>() {
+            self.ask(ComponentEffect::Configuration(process, new.clone()));
+        }
+        self.announce_state(action::CONFIGURATION_CHANGED);
+        if old.locale != new.locale {
+            self.announcements.push_back(Intent::new().with_action(action::LOCALE_CHANGED));
+        }
+    }
+
+    /// News that is not worth starting a process for.
+    fn announce_state(&mut self, action: &str) {
+        let flags = IntentFlags::RECEIVER_REGISTERED_ONLY | IntentFlags::RECEIVER_FOREGROUND;
+        self.announcements.push_back(Intent::new().with_action(action).with_flags(flags));
+    }
 }
 
 impl BroadcastManager<'_> {
@@ -32,7 +63,7 @@ impl BroadcastManager<'_> {
     pub fn package_installed(&mut self, app: &ApplicationInfo, replacing: bool) {
         if !replacing {
             // As on Android, a new app hears nothing until it has run.
-            self.mark_stopped(app.uid);
+            self.state.stopped.insert(app.uid);
             return self.announce(about(app, action::PACKAGE_ADDED));
         }
         for action in [action::PACKAGE_REMOVED, action::PACKAGE_ADDED, action::PACKAGE_REPLACED] {
@@ -47,11 +78,15 @@ impl BroadcastManager<'_> {
         self.state.sticky.retain(|kept| kept.sender != app.uid);
         self.state.stopped.remove(&app.uid);
         self.announce(about(app, action::PACKAGE_REMOVED));
+        self.announce(about(app, action::PACKAGE_FULLY_REMOVED));
     }
 
     /// The user has stopped an app. Until it runs again, only broadcasts that name a receiver of
     /// its, or that include stopped packages, start it.
     pub fn mark_stopped(&mut self, app: Uid) {
         self.state.stopped.insert(app);
+        if let Some(app) = self.system.packages.application_of(app) {
+            self.announce(about(app, action::PACKAGE_RESTARTED));
+        }
     }
 }

@@ -81,6 +81,9 @@ impl BroadcastManager<'_> {
         while let Some(Flight { item, .. }) = self.land(process, |it| it.deadline() <= now) {
             self.pass_on(&item.broadcast, item.chain);
         }
+        let queue = self.queue(&place);
+        queue.alarm = queue.flights.iter().map(Flight::deadline).min();
+        self.state.stirred.push_back(place);
         self.run();
     }
 
@@ -270,7 +273,7 @@ impl BroadcastManager<'_> {
         }
 
         let queue = &self.state.queues[place];
-        let (process, deadline) = (queue.process, queue.flights.iter().map(Flight::deadline).min());
+        let (process, deadline) = (queue.process, queue.alarm);
         let is_idle = deadline.is_none() && queue.peek().is_none();
         if is_idle && !queue.is_cold {
             self.state.queues.remove(place);
@@ -321,7 +324,7 @@ impl BroadcastManager<'_> {
         let Item { broadcast, target, chain } = &item;
         self.state.last_serial += 1;
         let (serial, client) = (self.state.last_serial, Client::App(process));
-        let delivery = Delivery {
+        let mut delivery = Delivery {
             serial,
             intent: broadcast.intent.clone(),
             result: chain.as_ref().map(|chain| chain.result.clone()).unwrap_or_default(),
@@ -333,6 +336,7 @@ impl BroadcastManager<'_> {
             Target::Declared(ref info) => {
                 self.grant_data(broadcast, place.0);
                 let name = info.component.name.clone();
+                delivery.intent.set_component(Some(name.clone()));
                 self.system.ask(ComponentEffect::Receiver(process, name, delivery));
             }
             Target::Registered(_, id) | Target::Sender(_, id) => {

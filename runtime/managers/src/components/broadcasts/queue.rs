@@ -83,6 +83,8 @@ pub(super) struct Queue {
     /// In the order that they were sent. Only the last can be one that blocks.
     pub flights: VecDeque<Flight>,
     flight_bytes: usize,
+    /// No flight is overdue before this. The one that set it may have landed since.
+    pub alarm: Option<Duration>,
     background: VecDeque<Batch>,
     foreground: VecDeque<Batch>,
     overtakes: u32,
@@ -160,6 +162,7 @@ impl Queue {
 
     pub fn launch(&mut self, flight: Flight) {
         self.flight_bytes += flight.bytes;
+        self.alarm = Some(self.alarm.unwrap_or(Duration::MAX).min(flight.deadline()));
         self.flights.push_back(flight);
     }
 
@@ -167,6 +170,7 @@ impl Queue {
     pub fn land(&mut self, is_over: impl Fn(&Flight) -> bool) -> Option<Flight> {
         let flight = self.flights.remove(self.flights.iter().position(is_over)?)?;
         self.flight_bytes -= flight.bytes;
+        self.alarm = self.alarm.filter(|_| !self.flights.is_empty());
         Some(flight)
     }
 }

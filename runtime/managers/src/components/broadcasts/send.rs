@@ -1,13 +1,14 @@
 //! Sending a broadcast: whether it may be sent, and who is to get it.
 
 use alloc::boxed::Box;
+use alloc::collections::BTreeSet;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
 use morula_api::{
-    BroadcastOptions, BroadcastResult, ComponentError, Intent, IntentFlags, ReceiverInfo, Uid,
-    permission,
+    BroadcastOptions, BroadcastResult, ComponentError, ComponentName, Intent, IntentFlags,
+    ReceiverInfo, Uid, permission,
 };
 
 use super::{Broadcast, BroadcastManager, Chain, Target};
@@ -48,6 +49,20 @@ impl BroadcastManager<'_> {
         self.check_sender(caller.uid, intent, &BroadcastOptions::sticky())?;
         self.state.sticky.retain(|kept| !kept.intent.filter_equals(intent));
         Ok(())
+    }
+
+    /// The receivers that `intent` does not reach, only because their apps are stopped.
+    pub fn passed_by(&self, intent: &Intent) -> Vec<ComponentName> {
+        let names = |intent| {
+            let targets = self.targets(Uid::SYSTEM, intent, &BroadcastOptions::default());
+            targets.into_iter().filter_map(|target| match target {
+                Target::Declared(info) => Some(info.component.name.clone()),
+                _ => None,
+            })
+        };
+        let waking = intent.clone().with_flags(IntentFlags::INCLUDE_STOPPED_PACKAGES);
+        let reached: BTreeSet<_> = names(intent).collect();
+        names(&waking).filter(|name| !reached.contains(name)).collect()
     }
 
     fn check_sender(&self, uid: Uid, intent: &Intent, options: &BroadcastOptions) -> Result<()> {

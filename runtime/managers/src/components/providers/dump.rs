@@ -1,13 +1,13 @@
 //! `dumpsys activity providers`, and `dumpsys content`.
 
-use alloc::vec::Vec;
+use alloc::{string::ToString, vec::Vec};
 use core::fmt;
 
 use crate::components::Components;
 use crate::system::System;
 
 impl Components {
-    pub(crate) fn dump_providers(&self, system: &System) -> impl fmt::Display {
+    pub(crate) fn dump_providers(&self, system: &System, part: &str) -> impl fmt::Display {
         let state = &self.providers;
         fmt::from_fn(move |f| {
             writeln!(f, "ACTIVITY MANAGER CONTENT PROVIDERS (dumpsys activity providers)")?;
@@ -16,6 +16,7 @@ impl Components {
                 host.providers.iter().map(move |it| (it, process, host))
             });
             let mut all: Vec<_> = all.collect();
+            all.retain(|((info, _), ..)| info.component.name.to_string().contains(part));
             all.sort_unstable_by_key(|((info, _), ..)| &info.component.name);
             if all.is_empty() {
                 writeln!(f, "  (nothing)")?;

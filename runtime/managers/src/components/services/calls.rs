@@ -69,6 +69,11 @@ impl Host {
         !self.calls.is_empty()
     }
 
+    pub fn is_creating(&self, service: ServiceId) -> bool {
+        let mut own = self.calls.iter().filter(|call| call.service == service);
+        own.any(|call| matches!(call.command, ServiceCommand::Create(_)))
+    }
+
     /// The service and the callback that the process is in.
     pub fn executing(&self) -> Option<(ServiceId, &'static str)> {
         self.calls.front().map(|call| (call.service, call.command.name()))

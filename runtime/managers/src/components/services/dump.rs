@@ -1,5 +1,6 @@
 //! `dumpsys activity services`.
 
+use alloc::string::ToString;
 use core::fmt;
 
 use super::bindings::Interface;
@@ -9,13 +10,15 @@ use crate::components::Components;
 use crate::system::System;
 
 impl Components {
-    pub(crate) fn dump_services(&self, system: &System) -> impl fmt::Display {
+    pub(crate) fn dump_services(&self, system: &System, part: &str) -> impl fmt::Display {
         fmt::from_fn(move |f| {
             writeln!(f, "ACTIVITY MANAGER SERVICES (dumpsys activity services)")?;
-            if self.services.by_name.is_empty() {
+            let all = self.services.by_name.iter();
+            let mut chosen = all.filter(|(name, _)| name.to_string().contains(part)).peekable();
+            if chosen.peek().is_none() {
                 writeln!(f, "  (nothing)")?;
             }
-            self.services.by_name.values().try_for_each(|&id| self.services.dump(id, system, f))
+            chosen.try_for_each(|(_, &id)| self.services.dump(id, system, f))
         })
     }
 }

@@ -1,6 +1,6 @@
 //! Bringing a service up, and down.
 
-use morula_api::{ServiceCommand, Uid};
+use morula_api::{ServiceCommand, ServiceInfo, Uid};
 
 use super::calls::Purpose;
 use super::{ServiceId, ServiceManager, ServiceTimer, Stage};
@@ -36,9 +36,10 @@ impl ServiceManager<'_> {
         };
         let record = &mut self.state.records[id];
         record.stage = Stage::Launching(process);
-        record.history.brought_up(self.system.now);
+        let is_attached = self.system.processes[process].attached;
+        record.history.brought_up(self.system.now, is_attached);
         self.state.hosts.entry(process).or_default().services.push(id);
-        if self.system.processes[process].attached {
+        if is_attached {
             self.create(id, process);
         }
     }
@@ -93,6 +94,14 @@ impl ServiceManager<'_> {
         self.state.by_name.remove(record.name());
         if let Some(host) = record.process().and_then(|it| self.state.hosts.get_mut(&it)) {
             host.services.retain(|&other| other != id);
+        }
+    }
+
+    pub(crate) fn stop_disabled(&mut self, app: Uid) {
+        for id in self.services_of(app) {
+            if self.system.packages.get::<ServiceInfo>(self.state.records[id].name()).is_none() {
+                self.bring_down(id);
+            }
         }
     }
 

@@ -5,7 +5,7 @@ use core::time::Duration;
 use morula_api::ServiceInfo;
 
 use super::starts::Foreground;
-use super::{ServiceId, ServiceManager, ServiceTimer, Stage};
+use super::{Record, ServiceId, ServiceManager, ServiceTimer, Stage};
 use crate::processes::{Backoff, Death, ProcessId};
 
 const FIRST_DELAY: Duration = Duration::from_secs(1);
@@ -29,13 +29,15 @@ pub(super) struct History {
     /// The delay of the last restart, or zero.
     delay: Duration,
     brought_up: Duration,
+    /// Whether that was in a process which was running already, or so it seemed.
+    joined: bool,
     /// A persistent app's service comes back at once, unless that would hog the machine.
     persistent: Backoff,
 }
 
 impl History {
-    pub fn brought_up(&mut self, now: Duration) {
-        self.brought_up = now;
+    pub fn brought_up(&mut self, now: Duration, joined: bool) {
+        (self.brought_up, self.joined) = (now, joined);
     }
 
     pub fn forget_delay(&mut self) {
@@ -65,15 +67,14 @@ impl History {
 
 impl ServiceManager<'_> {
     pub(crate) fn process_died(&mut self, process: ProcessId, death: Death) {
-        let services = self.state.hosts.remove(&process).map(|host| host.services);
-        if services.is_some() {
-            self.system.timers.cancel(ServiceTimer::Callback(process).into());
-            self.system.timers.cancel(ServiceTimer::NeverForeground(process).into());
-        }
+        let Some(host) = self.state.hosts.remove(&process) else {
+            return self.disconnect_all(process);
+        };
+        self.system.timers.cancel(ServiceTimer::Callback(process).into());
+        self.system.timers.cancel(ServiceTimer::NeverForeground(process).into());
         // First no service is left in the process, so that none is called; then none is kept by the
         // process's own connections; and only then is it clear which are still needed.
-        let services = services.unwrap_or_default();
-        for &id in &services {
+        for &id in &host.services {
             let record = &mut self.state.records[id];
             record.stage = Stage::Restarting(Duration::MAX);
             record.foreground = match record.foreground {
@@ -85,9 +86,17 @@ impl ServiceManager<'_> {
             self.system.timers.cancel(ServiceTimer::Foreground(id).into());
         }
         self.disconnect_all(process);
-        for id in services {
-            if self.state.records.contains_key(id) {
-                self.lose_interfaces(id);
+        for &id in &host.services {
+            let Some(Record { history, .. }) = self.state.records.get(id) else { continue };
+            // The process was dead already, and the call to it has only brought the news.
+            let never_arrived = death == Death::Died
+                && (history.joined && history.brought_up == self.system.now)
+                && host.is_creating(id);
+            self.lose_interfaces(id);
+            if never_arrived {
+                self.state.records[id].starts.take_back_unseen();
+                self.bring_up(id);
+            } else {
                 self.restart_or_give_up(id, death);
             }
         }

@@ -116,6 +116,13 @@ impl Starts {
         (!is_persistent && (self.stop_if_killed || gave_up) && self.pending.is_empty(), oldest)
     }
 
+    /// What was delivered never arrived, and waits again as if it had not been.
+    pub fn take_back_unseen(&mut self) {
+        for item in self.delivered.drain(..).rev() {
+            self.pending.push_front(Item { deliveries: item.deliveries - 1, ..item });
+        }
+    }
+
     pub fn stop(&mut self) {
         (self.requested, self.is_sticky) = (false, false);
         self.delivered.clear();
@@ -203,7 +210,13 @@ impl ServiceManager<'_> {
     }
 
     fn stop_now(&mut self, id: ServiceId) {
-        self.state.records[id].starts.stop();
+        let record = &mut self.state.records[id];
+        record.starts.stop();
+        // A client may keep it, but the start that was for the foreground is over.
+        if let Foreground::Expected { .. } = record.foreground {
+            record.foreground = Foreground::No;
+            self.system.timers.cancel(ServiceTimer::Foreground(id).into());
+        }
         self.bring_down_if_unneeded(id);
     }
 
@@ -234,7 +247,6 @@ impl ServiceManager<'_> {
             let timer = ServiceTimer::NeverForeground(process);
             self.system.set_timer(timer.into(), FOREGROUND_ANR_DELAY);
         }
-        record.foreground = Foreground::No;
         self.stop_now(id);
     }
 

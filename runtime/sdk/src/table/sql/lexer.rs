@@ -13,8 +13,8 @@ const SYMBOLS: [&str; 18] =
 pub enum Token<'a> {
     /// A keyword or a bare name.
     Word(&'a str),
-    /// A name in quotes, which is never a keyword.
-    Quoted(String),
+    /// A name in quotes, which is never a keyword, and which quotes those are.
+    Quoted(String, char),
     Literal(Field<'a>),
     /// `?`, or `?N` with its number.
     Parameter(Option<usize>),
@@ -75,7 +75,7 @@ impl<'a> Tokens<'a> {
     pub fn name(&mut self) -> Result<Cow<'a, str>> {
         let name = match &self.next {
             Token::Word(name) => Cow::Borrowed(*name),
-            Token::Quoted(name) => Cow::Owned(name.clone()),
+            Token::Quoted(name, _) => Cow::Owned(name.clone()),
             _ => return Err(self.expected("a column")),
         };
         self.take().map(|_| name)
@@ -114,7 +114,7 @@ impl<'a> Tokens<'a> {
             None => (Token::End, 0),
             Some('\'') => self.quoted('\'').map(|(it, len)| (Token::Literal(it.into()), len))?,
             Some(quote @ ('"' | '`')) => {
-                self.quoted(quote).map(|(name, len)| (Token::Quoted(name), len))?
+                self.quoted(quote).map(|(name, len)| (Token::Quoted(name, quote), len))?
             }
             Some('?') => {
                 let len = run(1, |c| c.is_ascii_digit());

@@ -267,7 +267,11 @@ impl<'a> Parser<'a, '_> {
             }
         }
         let value = match self.tokens.peek() {
-            Token::Word(_) | Token::Quoted(_) => return self.named(),
+            // As in SQLite, what names no column is text.
+            Token::Quoted(text, '"') if column::position(self.columns, text).is_err() => {
+                text.clone().into()
+            }
+            Token::Word(_) | Token::Quoted(..) => return self.named(),
             Token::Literal(value) => value.clone(),
             &Token::Parameter(number) => self.argument(number)?,
             Token::Symbol(_) | Token::End => {
