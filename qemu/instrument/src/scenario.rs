@@ -120,7 +120,8 @@ impl Scenario {
             Cause::Cold | Cause::Boot => (stop, open),
             // Back destroys an activity that the launcher did not start, and leaves its process.
             Cause::Warm => {
-                let start = format!("am start -W --activity-clear-task -a {MAIN} -p {package}");
+                let entry = format!("pm resolve-activity --components -a {MAIN} -p {package}");
+                let start = format!("am start -W --activity-clear-task -n \"$({entry})\"");
                 (format!("{start} && {REST} && input keyevent BACK"), open)
             }
             Cause::Hot => (format!("{open} && {REST} && input keyevent HOME"), open),

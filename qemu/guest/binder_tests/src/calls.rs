@@ -6,7 +6,7 @@ use binder::{Binder, Error, Parcel};
 use core::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use core::time::Duration;
 use rt::thread::JoinHandle;
-use sys::{Priority, Uid, layout::RECEIVE_BUFFER};
+use sys::{Priority, Uid, binder::ProcessState, layout::RECEIVE_BUFFER};
 
 crate::cases![
     nested_calls_come_back_on_the_waiting_thread,
@@ -73,9 +73,10 @@ fn one_sender_cannot_fill_a_buffer_against_the_others() {
 fn the_pool_grows_on_demand_up_to_its_maximum() {
     let peer = Peer::start(Uid::ROOT, 3);
     (0..20).for_each(|_| peer.ping().unwrap());
-    assert_eq!(state(peer.pid).pool_threads, 1);
+    let ProcessState { pool_threads, buffers, .. } = state(peer.pid);
+    assert_eq!(pool_threads, 1);
     let callers: Vec<_> = (0..5).map(|_| block(&peer)).collect();
-    eventually(|| state(peer.pid).queued == 2 && state(peer.pid).buffers == 5);
+    eventually(|| state(peer.pid).queued == 2 && state(peer.pid).buffers == buffers + 5);
     assert_eq!(state(peer.pid).pool_threads, 3);
     peer.kill();
     callers.into_iter().for_each(|caller| assert_eq!(caller.join(), Err(Error::DeadObject)));
