@@ -3,11 +3,10 @@
 use crate::kernel::Executive;
 use crate::sched::ThreadRef;
 use binder_driver::{Host, MemoryKey, ProcessKey, ThreadKey};
-use bytemuck::{cast_slice, cast_slice_mut};
+use bytemuck::cast_slice;
 use sys::binder::Event;
-use sys::layout::RECEIVE_BUFFER;
 use sys::{Access, Priority, Result, Tid};
-use vm::rest_of_page;
+use vm::{Machine, Physical, rest_of_page};
 
 impl Executive {
     /// Makes `event` the result of a thread's system call.
@@ -15,45 +14,97 @@ impl Executive {
     pub fn deliver(&mut self, thread: ThreadRef, event: Event) {
         event.encode(self.registers(thread).first());
     }
+
+    #[inline(always)]
+    fn copy_within_pages(
+        &mut self,
+        (sender, address): (ProcessKey, usize),
+        (receiver, offset): (ProcessKey, usize),
+        len: usize,
+    ) -> Result<()> {
+        let to = self.processes[receiver].space.locate_buffer(&mut self.ram, offset)?;
+        let from = self.processes[sender].space.locate(&mut self.ram, address, Access::Read)?;
+        self.ram.copy(from, to, len);
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn copy_across_pages(
+        &mut self,
+        (sender, mut address): (ProcessKey, usize),
+        (receiver, mut offset): (ProcessKey, usize),
+        mut left: usize,
+    ) -> Result<()> {
+        while left > 0 {
+            let part = left.min(rest_of_page(address)).min(rest_of_page(offset));
+            self.copy_within_pages((sender, address), (receiver, offset), part)?;
+            (address, offset, left) = (address + part, offset + part, left - part);
+        }
+        Ok(())
+    }
+
+    /// Where a byte of a receive buffer is that has been copied to.
+    #[inline(always)]
+    fn written_byte(&mut self, process: ProcessKey, offset: usize) -> Physical {
+        let found = self.processes[process].space.locate_buffer(&mut self.ram, offset);
+        found.expect("a receive buffer keeps its pages")
+    }
+
+    #[cold]
+    fn read_across_pages<const N: usize>(
+        &mut self,
+        process: ProcessKey,
+        offset: usize,
+    ) -> [u32; N] {
+        core::array::from_fn(|index| {
+            let word = self.written_byte(process, offset + 4 * index);
+            self.ram.machine.word(word)
+        })
+    }
+
+    #[cold]
+    fn write_across_pages(&mut self, process: ProcessKey, offset: usize, bytes: &[u8]) {
+        let written = self.processes[process].space.write_buffer(&mut self.ram, offset, bytes);
+        written.expect("a receive buffer keeps its pages");
+    }
 }
 
 impl Host for Executive {
     /// The one copy, straight from the sender's frames to the receiver's.
-    #[inline]
+    #[inline(always)]
     fn copy(
         &mut self,
         sender: ProcessKey,
-        mut address: usize,
+        address: usize,
         receiver: ProcessKey,
         offset: u32,
         len: u32,
     ) -> Result<()> {
-        let (mut offset, mut left) = (offset as usize, len as usize);
-        loop {
-            let to = self.processes[receiver].space.locate_buffer(&mut self.ram, offset)?;
-            let from = self.processes[sender].space.locate(&mut self.ram, address, Access::Read)?;
-            let part = left.min(rest_of_page(address)).min(rest_of_page(offset));
-            self.ram.copy(from, to, part);
-            if part == left {
-                return Ok(());
-            }
-            (address, offset, left) = (address + part, offset + part, left - part);
+        let (offset, len) = (offset as usize, len as usize);
+        if len > rest_of_page(address).min(rest_of_page(offset)) {
+            return self.copy_across_pages((sender, address), (receiver, offset), len);
         }
+        self.copy_within_pages((sender, address), (receiver, offset), len)
     }
 
-    #[inline]
-    fn read(&mut self, process: ProcessKey, offset: u32, words: &mut [u32]) {
-        let address = RECEIVE_BUFFER.start + offset as usize;
-        let read =
-            self.processes[process].space.read(&mut self.ram, address, cast_slice_mut(words));
-        read.expect("a receive buffer keeps its pages");
+    #[inline(always)]
+    fn read<const N: usize>(&mut self, process: ProcessKey, offset: u32) -> [u32; N] {
+        let offset = offset as usize;
+        if N > 1 && 4 * N > rest_of_page(offset) {
+            return self.read_across_pages(process, offset);
+        }
+        let start = self.written_byte(process, offset);
+        core::array::from_fn(|index| self.ram.machine.word(Physical(start.0 + 4 * index)))
     }
 
-    #[inline]
+    #[inline(always)]
     fn write(&mut self, process: ProcessKey, offset: u32, words: &[u32]) {
-        let space = &mut self.processes[process].space;
-        let written = space.write_buffer(&mut self.ram, offset as usize, cast_slice(words));
-        written.expect("a receive buffer keeps its pages");
+        let (offset, bytes): (_, &[u8]) = (offset as usize, cast_slice(words));
+        if bytes.len() > rest_of_page(offset) {
+            return self.write_across_pages(process, offset, bytes);
+        }
+        let start = self.written_byte(process, offset);
+        self.ram.machine.write(start, bytes);
     }
 
     #[inline(always)]
@@ -71,6 +122,15 @@ impl Host for Executive {
     #[inline(always)]
     fn inherit(&mut self, thread: ThreadKey, floor: Priority) -> Priority {
         self.scheduler.set_floor(self.scheduler.threads.find(thread), floor)
+    }
+
+    #[inline(always)]
+    fn wake_to_serve(&mut self, thread: ThreadKey, floor: Priority, call: Event) -> Priority {
+        let thread = self.scheduler.threads.find(thread);
+        let before = self.scheduler.set_floor(thread, floor);
+        self.deliver(thread, call);
+        self.scheduler.wake_unlisted(thread);
+        before
     }
 
     fn next_thread(&self) -> ThreadKey {

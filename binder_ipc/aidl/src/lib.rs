@@ -29,6 +29,7 @@ use std::{env, fs, io};
 
 pub use crate::error::Error;
 use crate::load::Loader;
+use crate::model::{Kind, Program};
 
 /// What to compile, and where the generated code finds what it does not define.
 #[derive(Clone, Debug, Default)]
@@ -103,16 +104,34 @@ impl Compiler {
         }
     }
 
+    /// Each method's name, by its interface's descriptor and its transaction code. For tools.
+    #[doc(hidden)]
+    pub fn method_names(&self) -> Result<BTreeMap<(String, u32), String>, Error> {
+        let mut names = BTreeMap::new();
+        for item in self.resolve(&mut Loader::default())?.0 {
+            if let Kind::Interface { descriptor, methods } = item.kind {
+                names.extend(
+                    methods.into_iter().map(|it| ((descriptor.clone(), it.code + 1), it.name)),
+                );
+            }
+        }
+        Ok(names)
+    }
+
     fn generate_with(&self, loader: &mut Loader) -> Result<String, Error> {
         if let Some(path) = self.mappings.values().chain(&self.binder).find(|p| !rust::is_path(p)) {
             return Err(Error::RustPath(path.clone()));
         }
+        let program = self.resolve(loader)?;
+        Ok(rust::generate(&program, self.binder.as_deref().unwrap_or("binder"), &self.mappings))
+    }
+
+    fn resolve(&self, loader: &mut Loader) -> Result<Program, Error> {
         self.roots.iter().try_for_each(|root| loader.add_root(root))?;
         self.inputs.iter().try_for_each(|input| loader.add_input(input))?;
         loader.follow_references()?;
-        let program = resolve::resolve(&loader.files, self.mappings.keys().map(String::as_str))
-            .map_err(|fault| loader.sources.locate(fault))?;
-        Ok(rust::generate(&program, self.binder.as_deref().unwrap_or("binder"), &self.mappings))
+        resolve::resolve(&loader.files, self.mappings.keys().map(String::as_str))
+            .map_err(|fault| loader.sources.locate(fault))
     }
 }
 

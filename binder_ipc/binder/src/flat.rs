@@ -38,7 +38,7 @@ impl Parcel {
     unsafe fn write_object(&mut self, object: FlatObject) {
         // SAFETY: passed on to the caller.
         unsafe { target(object).acquire() };
-        self.offsets.extend(1)[0] = self.size() as u32;
+        self.offsets.push(self.size() as u32);
         self.write_words(&bytemuck::cast::<_, [u32; FlatObject::WORDS]>(object));
     }
 
@@ -52,7 +52,7 @@ impl Parcel {
         for offset in offsets.take_while(|at| at / 4 + FlatObject::WORDS <= words.len()) {
             // SAFETY: the reader lists the object.
             unsafe { target(FlatObject::at(words, offset as u32)).acquire() };
-            self.offsets.extend(1)[0] = (here + offset) as u32;
+            self.offsets.push((here + offset) as u32);
         }
         Ok(())
     }

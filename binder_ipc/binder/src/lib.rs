@@ -48,6 +48,8 @@ mod reference;
 mod shell;
 mod status;
 mod thread;
+#[allow(unsafe_code)]
+mod words;
 
 pub use aidl::{Interface, ParcelableHolder, Strong, Structured, Untyped, UntypedMap};
 pub use call::Reply;

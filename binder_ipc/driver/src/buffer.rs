@@ -3,7 +3,7 @@
 use crate::node::NodeKey;
 use crate::parcel::Sending;
 use crate::table::{Map, reserve_map};
-use alloc::collections::VecDeque;
+use alloc::vec::Vec;
 use core::num::NonZeroUsize;
 use sys::binder::{Buffer, Failure};
 use sys::layout::RECEIVE_BUFFER;
@@ -16,6 +16,10 @@ const GRAIN: u32 = 64;
 const UNCONTENDED: u32 = CAPACITY / 8;
 /// Up to this many rooms the lowest gap is taken, so that few pages are ever touched.
 const FEW: usize = 8;
+/// But while they all end below this, a gap would save nothing.
+const LOW: u32 = 1024;
+/// In place of a sender's pid, which is never zero.
+const NOBODY: Pid = Pid(0);
 
 /// What a room holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,6 +31,7 @@ pub enum Purpose {
 
 /// One parcel's part of the buffer: its data, then the offsets of its objects.
 #[derive(Clone, Copy)]
+#[repr(align(8))]
 pub struct Room {
     pub offset: u32,
     end: u32,
@@ -34,7 +39,7 @@ pub struct Room {
     pub objects: u32,
     pub purpose: Purpose,
     /// The sender whose share this counts against.
-    sharer: Option<Pid>,
+    sharer: Pid,
     /// Until a thread has been given the parcel, the process may not free it.
     pub queued: bool,
 }
@@ -58,55 +63,68 @@ impl Room {
 /// A room that is free now, and can be taken without allocating.
 pub struct Vacancy {
     pub room: Room,
-    index: usize,
+    /// The room that it goes before, unless it is above them all.
+    before: Option<u32>,
 }
 
 #[derive(Default)]
 pub struct Rooms {
-    /// In the order of their offsets.
-    taken: VecDeque<Room>,
+    /// From `first` on, the rooms in the order of their offsets. Those before it have been freed, so
+    /// that a room at either end goes without moving the others.
+    list: Vec<Room>,
+    first: usize,
     used: u32,
     used_by_oneways: u32,
     shares: Map<Pid, u32>,
 }
 
 impl Rooms {
-    pub fn count(&self) -> u32 {
-        self.taken.len() as u32
+    #[inline(always)]
+    pub fn count(&self) -> usize {
+        self.list.len() - self.first
     }
 
     pub fn used(&self) -> u32 {
         self.used
     }
 
+    #[inline(always)]
+    fn top(&self) -> u32 {
+        self.list.last().map_or(0, |room| room.end)
+    }
+
     /// Finds room for a parcel.
     #[inline(always)]
     pub fn find(
         &mut self,
-        words: u32,
-        objects: u32,
+        (words, objects): (u32, u32),
         purpose: Purpose,
+        queued: bool,
         sender: Pid,
         pay: impl FnMut(usize) -> Result<()>,
     ) -> Sending<Vacancy> {
-        let size = (4 * (words + objects)).max(1).next_multiple_of(GRAIN);
-        let (index, offset, sharer) = if self.used == 0 && self.taken.capacity() > 0 {
-            (0, 0, None)
+        let size = ((4 * (words + objects)).saturating_sub(1) | (GRAIN - 1)) + 1;
+        let top = self.top();
+        let goes_on_top = (top < LOW || self.count() > FEW)
+            && top + size <= UNCONTENDED
+            && self.list.len() < self.list.capacity();
+        let (before, offset, sharer) = if goes_on_top {
+            (None, top, NOBODY)
         } else {
             self.search(size, purpose, sender, pay)?
         };
-        let end = offset + size;
-        let room = Room { offset, end, words, objects, purpose, sharer, queued: false };
-        Ok(Vacancy { room, index })
+        let room = Room { offset, end: offset + size, words, objects, purpose, sharer, queued };
+        Ok(Vacancy { room, before })
     }
 
+    #[cold]
     fn search(
         &mut self,
         size: u32,
         purpose: Purpose,
         sender: Pid,
         mut pay: impl FnMut(usize) -> Result<()>,
-    ) -> Sending<(usize, u32, Option<Pid>)> {
+    ) -> Sending<(Option<u32>, u32, Pid)> {
         let full = |available| Failure { error: Error::ReceiverFull, needed: size, available };
         let contended = self.used + size > UNCONTENDED && purpose != Purpose::Reply;
         if contended {
@@ -116,13 +134,22 @@ impl Rooms {
             }
             reserve_map(&mut self.shares, 1, &mut pay)?;
         }
-        if self.taken.len() == self.taken.capacity() {
-            let extra = self.taken.len().max(4);
-            pay(extra * size_of::<Room>())?;
-            self.taken.try_reserve_exact(extra).map_err(|_| Error::OutOfMemory)?;
+        if self.list.len() == self.list.capacity() {
+            self.make_room(pay)?;
         }
-        let (index, offset) = self.gap(size).map_err(full)?;
-        Ok((index, offset, contended.then_some(sender)))
+        let (before, offset) = self.gap(size).map_err(full)?;
+        Ok((before, offset, if contended { sender } else { NOBODY }))
+    }
+
+    /// The list is moved down only when that frees half of it, so a call's cost stays even.
+    fn make_room(&mut self, pay: impl FnOnce(usize) -> Result<()>) -> Result<()> {
+        if self.first > self.count() {
+            self.list.drain(..core::mem::take(&mut self.first));
+            return Ok(());
+        }
+        let extra = self.list.len().max(4);
+        pay(extra * size_of::<Room>())?;
+        self.list.try_reserve_exact(extra).map_err(|_| Error::OutOfMemory)
     }
 
     /// A sender may hold no more than is left for the others, so it can never take it all.
@@ -134,17 +161,17 @@ impl Rooms {
         left.saturating_sub(self.shares.get(&sender).copied().unwrap_or(0))
     }
 
-    /// The index and offset of a gap that is large enough, or else the size of the largest.
-    fn gap(&self, size: u32) -> core::result::Result<(usize, u32), u32> {
-        let top = self.taken.back().map_or(0, |room| room.end);
-        let at_top = (size <= CAPACITY - top).then_some((self.taken.len(), top));
-        if let Some(gap) = at_top.filter(|_| self.taken.len() > FEW) {
+    /// A gap that is large enough, as the room after it and its offset; or else the size of the largest.
+    fn gap(&self, size: u32) -> core::result::Result<(Option<u32>, u32), u32> {
+        let top = self.top();
+        let at_top = (size <= CAPACITY - top).then_some((None, top));
+        if let Some(gap) = at_top.filter(|_| self.count() > FEW) {
             return Ok(gap);
         }
         let (mut start, mut largest) = (0, CAPACITY - top);
-        for (index, room) in self.taken.iter().enumerate() {
+        for (room, index) in self.list.iter().zip(0..).skip(self.first) {
             if room.offset - start >= size {
-                return Ok((index, start));
+                return Ok((Some(index), start));
             }
             largest = largest.max(room.offset - start);
             start = room.end;
@@ -153,55 +180,78 @@ impl Rooms {
     }
 
     #[inline(always)]
-    pub fn take(&mut self, Vacancy { room, index }: Vacancy) {
+    pub fn take(&mut self, Vacancy { room, before }: Vacancy) {
         self.used += room.size();
         if let Purpose::Oneway(_) = room.purpose {
             self.used_by_oneways += room.size();
         }
-        if let Some(sender) = room.sharer {
-            self.add_share(sender, room.size());
+        self.list.push(room);
+        if let Some(index) = before {
+            self.move_last_to(index as usize);
         }
-        if index == self.taken.len() {
-            self.taken.push_back(room);
-        } else {
-            self.taken.insert(index, room);
+        if room.sharer != NOBODY {
+            self.add_share(room.sharer, room.size());
         }
     }
 
+    #[cold]
+    fn move_last_to(&mut self, index: usize) {
+        self.list[index..].rotate_right(1);
+    }
+
     /// Lets the process free a parcel that was queued.
-    #[inline]
+    #[inline(always)]
     pub fn hand_over(&mut self, buffer: Buffer) {
-        let index = self.position(buffer).expect("a queued parcel has a room");
-        self.taken[index].queued = false;
+        let room = match self.list.get_mut(self.first) {
+            Some(first) if first.address() == buffer => Some(first),
+            _ => self.position(buffer).map(|index| &mut self.list[index]),
+        };
+        room.expect("a queued parcel has a room").queued = false;
     }
 
     /// Frees the room at an address that may be anything.
     #[inline(always)]
     pub fn free(&mut self, buffer: Buffer) -> Option<Room> {
-        let room = match self.taken.front() {
-            Some(room) if room.address() == buffer && !room.queued => self.taken.pop_front(),
-            _ => self.remove(buffer),
-        }?;
+        let is_it = |room: &Room| room.address() == buffer && !room.queued;
+        let is_last = self.list.last().is_some_and(is_it)
+            || !self.list.get(self.first).is_some_and(is_it) && self.move_to_an_end(buffer)?;
+        let room = if is_last {
+            let last = self.list.pop()?;
+            if self.list.len() == self.first {
+                self.first = 0;
+                self.list.clear();
+            }
+            last
+        } else {
+            self.first += 1;
+            self.list[self.first - 1]
+        };
         self.used -= room.size();
         if let Purpose::Oneway(_) = room.purpose {
             self.used_by_oneways -= room.size();
         }
-        if let Some(sender) = room.sharer {
-            self.subtract_share(sender, room.size());
+        if room.sharer != NOBODY {
+            self.subtract_share(room.sharer, room.size());
         }
         Some(room)
     }
 
-    fn remove(&mut self, buffer: Buffer) -> Option<Room> {
-        let index = self.position(buffer).filter(|&index| !self.taken[index].queued)?;
-        self.taken.remove(index)
+    /// Moves a room that is about to be freed to the nearer end, and says whether that is the last.
+    #[cold]
+    fn move_to_an_end(&mut self, buffer: Buffer) -> Option<bool> {
+        let index = self.position(buffer).filter(|&index| !self.list[index].queued)?;
+        let to_last = 2 * (index - self.first) >= self.count();
+        match to_last {
+            true => self.list[index..].rotate_left(1),
+            false => self.list[self.first..=index].rotate_right(1),
+        }
+        Some(to_last)
     }
 
+    #[inline(never)]
     fn position(&self, buffer: Buffer) -> Option<usize> {
-        if self.taken.front()?.address() == buffer {
-            return Some(0);
-        }
-        self.taken.binary_search_by_key(&buffer.0, |room| room.address().0).ok()
+        let taken = &self.list[self.first..];
+        Some(self.first + taken.binary_search_by_key(&buffer.0, |room| room.address().0).ok()?)
     }
 
     #[cold]
@@ -215,6 +265,41 @@ impl Rooms {
         *share -= size;
         if *share == 0 {
             self.shares.remove(&sender);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rooms_freed_in_any_order_never_overlap_and_are_freed_once() {
+        for seed in 0..30 {
+            let (mut rng, mut rooms) = (fastrand::Rng::with_seed(seed), Rooms::default());
+            let mut held: Vec<Room> = Vec::new();
+            for step in 0..3000 {
+                // It fills and drains by turns.
+                if rng.u8(..10) < [7, 3][step / 500 % 2] {
+                    let size = (rng.u32(..1 << (seed % 14)), 0);
+                    let Ok(vacancy) = rooms.find(size, Purpose::Reply, false, NOBODY, |_| Ok(()))
+                    else {
+                        continue;
+                    };
+                    let room = vacancy.room;
+                    assert!(room.offsets() <= room.end && room.end <= CAPACITY);
+                    assert!(held.iter().all(|it| it.end <= room.offset || room.end <= it.offset));
+                    rooms.take(vacancy);
+                    held.push(room);
+                } else if let Some(any) = rng.choice(0..held.len()) {
+                    let room = held.remove([0, any, held.len() - 1][rng.usize(..3)]);
+                    assert_eq!(rooms.free(room.address()).map(|it| it.end), Some(room.end));
+                    assert!(rooms.free(room.address()).is_none());
+                }
+                let used = held.iter().map(Room::size).sum();
+                assert_eq!((rooms.count(), rooms.used()), (held.len(), used));
+                assert!(rooms.list.capacity() <= 2048, "freed places are not reused");
+            }
         }
     }
 }

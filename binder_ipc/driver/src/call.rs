@@ -3,12 +3,13 @@
 use crate::buffer::Purpose;
 use crate::node::NodeRef;
 use crate::parcel::{Parcel, Sending};
+use crate::process::Process;
 use crate::table::make_room;
 use crate::thread::{Caller, Calling, Frame, Serving};
 use crate::work::Message;
 use crate::{Driver, Host, ProcessKey, ThreadKey};
-use sys::binder::{Buffer, Event, Incoming, ONEWAY};
-use sys::{Error, Handle, Instant, limits};
+use sys::binder::{Buffer, Event, Incoming, ONEWAY, Releases};
+use sys::{Error, Handle, Instant, Pid, Uid, limits};
 
 /// What becomes of the thread that entered the driver.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,6 +18,14 @@ pub enum Outcome {
     Return(Event),
     /// It sleeps until [`Host::wake`], or until this deadline and [`Driver::time_out`].
     Wait(Instant),
+}
+
+/// Whom a call is from.
+#[derive(Clone, Copy)]
+struct Sender {
+    process: ProcessKey,
+    pid: Pid,
+    uid: Uid,
 }
 
 impl Driver {
@@ -32,13 +41,24 @@ impl Driver {
         deadline: Instant,
     ) -> Outcome {
         let process = self.threads[thread].process;
-        let sent = self.send(host, thread, target, parcel, deadline);
+        let Process { pid, uid, .. } = self.processes[process];
+        let sender = Sender { process, pid, uid };
+        let sent = match self.held_node(process, target) {
+            Ok(node) if self.processes[node.owner].pid != node.pid => Err(Error::DeadObject.into()),
+            Ok(node) if parcel.flags & ONEWAY != 0 => self.send_oneway(host, sender, node, parcel),
+            Ok(node) => self.send(host, thread, sender, node, parcel, deadline),
+            Err(error) => Err(error.into()),
+        };
         // Only now, because the parcel may lie in that room, or carry handles that it holds.
         if let Some(buffer) = free {
             let _ = self.free(host, process, buffer);
             self.dispatch(host, process);
         }
-        sent.unwrap_or_else(|failure| Outcome::Return(Event::Refused(failure)))
+        match sent {
+            Ok(()) if parcel.flags & ONEWAY != 0 => Outcome::Return(Event::Sent),
+            Ok(()) => Outcome::Wait(deadline),
+            Err(failure) => Outcome::Return(Event::Refused(failure)),
+        }
     }
 
     #[inline(always)]
@@ -46,33 +66,31 @@ impl Driver {
         &mut self,
         host: &mut impl Host,
         thread: ThreadKey,
-        target: Handle,
+        sender: Sender,
+        node: NodeRef,
         parcel: &Parcel,
         deadline: Instant,
-    ) -> Sending<Outcome> {
-        let sender = self.threads[thread].process;
-        let node = self.held_node(sender, target)?;
-        if self.processes[node.owner].pid != node.pid {
-            return Err(Error::DeadObject.into());
-        }
-        if parcel.flags & ONEWAY != 0 {
-            self.send_oneway(host, sender, node, parcel)?;
-            return Ok(Outcome::Return(Event::Sent));
-        }
-
+    ) -> Sending<()> {
         let stack = &mut self.threads[thread].stack;
         let depth = stack.len();
-        make_room(stack, depth + 2, limits::CALL_DEPTH, |bytes| host.charge(sender, bytes))?;
+        let pay = |bytes| host.charge(sender.process, bytes);
+        make_room(stack, depth + 2, limits::CALL_DEPTH, pay)?;
         let nested = if depth > 0 { self.waiting_in_chain(thread, node.owner) } else { None };
         let server = nested.or_else(|| self.processes[node.owner].pool.idle.last().copied());
         let purpose = Purpose::Call(node.key);
-        let mut message = self.post(host, sender, node, parcel, purpose, server.is_none())?;
+        let (receiver, message) =
+            self.post(host, sender, node, parcel, purpose, server.is_none())?;
+        if nested.is_none() {
+            receiver.pool.idle.pop();
+        }
 
+        self.calls += 1;
         let (serial, priority) = (self.calls, host.priority(thread));
         let caller = Caller { thread, depth: depth as u16, priority, serial };
         let (code, callee) = (parcel.code, node.pid);
         let this = &mut self.threads[thread];
-        this.stack.push(Frame::Calling(Calling {
+        this.waiting = true;
+        this.enter(Frame::Calling(Calling {
             serial,
             deadline,
             code,
@@ -80,34 +98,31 @@ impl Driver {
             server,
             ending: None,
         }));
-        this.waiting = true;
         if let Some(server) = server {
-            if nested.is_none() {
-                self.processes[node.owner].pool.idle.pop();
-            }
-            self.begin_serving(host, server, caller);
-            self.wake(host, server, message.event());
+            let floor = host.wake_to_serve(server, priority, message.event());
+            let server = &mut self.threads[server];
+            server.waiting = false;
+            server.enter(Frame::Serving(Serving { caller, floor }));
         } else {
-            message.caller = Some(caller);
-            self.enqueue(host, node.owner, message);
+            self.enqueue(host, node.owner, Message { caller: Some(caller), ..message });
         }
-        Ok(Outcome::Wait(deadline))
+        Ok(())
     }
 
     #[inline(always)]
     fn send_oneway(
         &mut self,
         host: &mut impl Host,
-        sender: ProcessKey,
+        sender: Sender,
         node: NodeRef,
         parcel: &Parcel,
     ) -> Sending<()> {
         let receiver = &self.processes[node.owner];
         let busy = receiver.nodes[node.key].busy;
         let queued = busy || receiver.pool.idle.is_empty();
-        let message = self.post(host, sender, node, parcel, Purpose::Oneway(node.key), queued)?;
+        let purpose = Purpose::Oneway(node.key);
+        let (receiver, message) = self.post(host, sender, node, parcel, purpose, queued)?;
 
-        let receiver = &mut self.processes[node.owner];
         let target = &mut receiver.nodes[node.key];
         target.busy = true;
         if busy {
@@ -118,6 +133,7 @@ impl Driver {
         } else {
             self.enqueue(host, node.owner, message);
         }
+        self.calls += 1;
         Ok(())
     }
 
@@ -126,26 +142,27 @@ impl Driver {
     fn post(
         &mut self,
         host: &mut impl Host,
-        sender: ProcessKey,
+        Sender { process, pid, uid }: Sender,
         node: NodeRef,
         parcel: &Parcel,
         purpose: Purpose,
         queued: bool,
-    ) -> Sending<Message> {
+    ) -> Sending<(&mut Process, Message)> {
         if queued {
             let pay = |bytes| host.charge(node.owner, bytes);
             self.processes[node.owner].messages.reserve(1, usize::MAX, pay)?;
         }
-        let parcel = self.transfer(host, (sender, node.owner), parcel, purpose, queued)?;
-        self.calls += 1;
-        let (pid, uid) = (self.processes[sender].pid, self.processes[sender].uid);
-        let target = &mut self.processes[node.owner].nodes[node.key];
+        let (receiver, parcel) =
+            self.transfer(host, (process, pid), node.owner, parcel, purpose, queued)?;
+        let target = &mut receiver.nodes[node.key];
         target.holders += 1;
-        Ok(Message { cookie: target.cookie, parcel, pid, uid, caller: None })
+        let cookie = target.cookie;
+        Ok((receiver, Message { cookie, parcel, pid, uid, caller: None }))
     }
 
     /// The thread of `process` that waits, through any number of calls, on the one that `thread`
     /// serves. A call to that process goes to it, as a local call would.
+    #[inline(never)]
     fn waiting_in_chain(&mut self, thread: ThreadKey, process: ProcessKey) -> Option<ThreadKey> {
         let mut frame = self.threads[thread].stack.last()?;
         // Serials fall along the chain, so it ends.
@@ -179,26 +196,27 @@ impl Driver {
                 self.send_reply(host, process, serving.caller, parcel)
             }
             (Some(Frame::Serving(_)), None) | (_, Some(_)) => Err(Error::InvalidArgument.into()),
-            (_, None) => Ok(None),
+            (_, None) => {
+                self.processes[process].pool.starting.take_if(|starting| *starting == thread);
+                Ok(None)
+            }
         };
         // Before the caller wakes, so that it hears of the objects that this releases.
         if let Some(buffer) = free {
             let _ = self.free(host, process, buffer);
         }
-        let outcome = match answer {
-            Ok(answer) => {
-                if let Some((caller, receiver, parcel)) = answer {
-                    let releases = !self.processes[receiver].releases.is_empty();
-                    self.answer(host, caller, Event::Reply { parcel, releases });
-                }
-                self.next(host, thread, reply.is_some(), deadline)
-            }
-            Err(failure) => Outcome::Return(Event::Refused(failure)),
-        };
-        self.dispatch(host, process);
-        outcome
+        match answer {
+            Ok(None) => {}
+            Ok(Some((caller, parcel))) => self.wake_caller(host, caller, parcel),
+            Err(failure) => return self.go_on(host, process, Event::Refused(failure)),
+        }
+        if reply.is_some() && deadline == Instant::PAST {
+            return self.go_on(host, process, Event::Sent);
+        }
+        self.next(host, thread, process, deadline)
     }
 
+    /// Returns the reply, if there is still someone to take it.
     #[inline(always)]
     fn send_reply(
         &mut self,
@@ -206,20 +224,47 @@ impl Driver {
         sender: ProcessKey,
         caller: Caller,
         parcel: &Parcel,
-    ) -> Sending<Option<(Caller, ProcessKey, Incoming)>> {
+    ) -> Sending<Option<(Caller, Incoming)>> {
         let thread = &mut self.threads[caller.thread];
         if thread.call_of(caller).is_none() {
             // The server must learn that objects did not leave, since no release will come for them.
             return if parcel.objects > 0 { Err(Error::DeadObject.into()) } else { Ok(None) };
         }
-        let receiver = thread.process;
-        match self.transfer(host, (sender, receiver), parcel, Purpose::Reply, false) {
-            Ok(parcel) => Ok(Some((caller, receiver, parcel))),
+        // A reply was asked for, so it counts against nobody's share.
+        let (from, receiver) = ((sender, Pid(0)), thread.process);
+        match self.transfer(host, from, receiver, parcel, Purpose::Reply, false) {
+            Ok((_, parcel)) => Ok(Some((caller, parcel))),
             Err(failure) => {
                 self.fail(host, caller, failure);
                 Err(failure)
             }
         }
+    }
+
+    /// Ends a call that is still wanted.
+    #[inline(always)]
+    fn wake_caller(&mut self, host: &mut impl Host, caller: Caller, parcel: Incoming) {
+        let thread = &mut self.threads[caller.thread];
+        if !thread.waits_in(caller) {
+            return self.answer(host, caller, Event::Reply { parcel, releases: Releases::Waiting });
+        }
+        thread.end_call(caller);
+        let process = &mut self.processes[thread.process];
+        if process.releases.is_empty() {
+            host.wake(caller.thread, Event::Reply { parcel, releases: Releases::None });
+        } else {
+            host.wake(
+                caller.thread,
+                Event::Reply { parcel, releases: process.take_only_release() },
+            );
+        }
+    }
+
+    /// Lets a thread return with `event`, and leaves its process's work to the others.
+    #[inline(always)]
+    fn go_on(&mut self, host: &mut impl Host, process: ProcessKey, event: Event) -> Outcome {
+        self.dispatch(host, process);
+        Outcome::Return(event)
     }
 
     /// Goes back to the call that `thread` is inside of, or on to its process's work.
@@ -228,44 +273,22 @@ impl Driver {
         &mut self,
         host: &mut impl Host,
         thread: ThreadKey,
-        replied: bool,
+        process: ProcessKey,
         deadline: Instant,
     ) -> Outcome {
-        if replied && deadline == Instant::PAST {
-            return Outcome::Return(Event::Sent);
-        }
-        let this = &mut self.threads[thread];
-        let process = this.process;
-        if let Some(Frame::Calling(call)) = this.stack.last() {
-            let outcome = call.ending.map_or(Outcome::Wait(call.deadline), Outcome::Return);
-            match outcome {
-                Outcome::Return(_) => this.stack.truncate(this.stack.len() - 1),
-                Outcome::Wait(_) => this.waiting = true,
-            }
+        if !self.threads[thread].stack.is_empty() {
+            let outcome = self.threads[thread].back_to_call();
+            self.dispatch(host, process);
             return outcome;
-        }
-        if !replied {
-            self.processes[process].pool.starting.take_if(|starting| *starting == thread);
         }
         if self.processes[process].has_work()
             && let Some(event) = self.take_work(host, process, thread)
         {
-            return Outcome::Return(event);
+            return self.go_on(host, process, event);
         }
-        self.threads[thread].waiting = true;
         self.processes[process].pool.idle.push(thread);
+        self.threads[thread].waiting = true;
         Outcome::Wait(deadline)
-    }
-
-    #[inline(always)]
-    pub(crate) fn begin_serving(
-        &mut self,
-        host: &mut impl Host,
-        server: ThreadKey,
-        caller: Caller,
-    ) {
-        let floor = host.inherit(server, caller.priority);
-        self.threads[server].stack.push(Frame::Serving(Serving { caller, floor }));
     }
 
     #[inline(always)]

@@ -51,6 +51,7 @@ impl Reference {
 }
 
 impl Process {
+    #[inline(always)]
     pub fn reserve_handles(
         &mut self,
         extra: usize,
@@ -129,6 +130,7 @@ impl Driver {
     }
 
     /// Has a parcel in `holder`'s buffer hold `target`. A handle must have been reserved.
+    #[inline(always)]
     pub(crate) fn hold_in_parcel(
         &mut self,
         host: &mut impl Host,
@@ -156,6 +158,7 @@ impl Driver {
     }
 
     /// Undoes [`Self::hold_in_parcel`].
+    #[inline(always)]
     pub(crate) fn release_in_parcel(
         &mut self,
         host: &mut impl Host,
@@ -168,6 +171,7 @@ impl Driver {
     }
 
     /// Lets go of what a handle's counts no longer hold.
+    #[inline(always)]
     fn settle_handle(
         &mut self,
         host: &mut impl Host,
@@ -192,6 +196,7 @@ impl Driver {
         }
     }
 
+    #[inline(always)]
     pub(crate) fn release_target(&mut self, host: &mut impl Host, target: Target) {
         match target {
             Target::Memory(grant) => host.release(grant.memory),

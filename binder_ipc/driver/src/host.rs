@@ -30,7 +30,7 @@ pub trait Host {
     ) -> Result<()>;
 
     /// Reads words that [`Self::copy`] has written.
-    fn read(&mut self, process: ProcessKey, offset: u32, words: &mut [u32]);
+    fn read<const N: usize>(&mut self, process: ProcessKey, offset: u32) -> [u32; N];
 
     /// Replaces words that [`Self::copy`] has written.
     fn write(&mut self, process: ProcessKey, offset: u32, words: &[u32]);
@@ -43,6 +43,13 @@ pub trait Host {
 
     /// Has a thread run at no less than `floor`, and returns the floor that it had.
     fn inherit(&mut self, thread: ThreadKey, floor: Priority) -> Priority;
+
+    /// Does [`Self::inherit`] and then [`Self::wake`], which a host may do for less at once.
+    fn wake_to_serve(&mut self, thread: ThreadKey, floor: Priority, call: Event) -> Priority {
+        let before = self.inherit(thread, floor);
+        self.wake(thread, call);
+        before
+    }
 
     /// The key that the next thread will get.
     fn next_thread(&self) -> ThreadKey;

@@ -4,8 +4,10 @@ use crate::process::Process;
 use crate::table::{Key, Queue, key};
 use crate::work::MessageKey;
 use crate::{Driver, Host, ProcessKey};
+use core::hash::{Hash, Hasher};
 use core::mem;
 use core::num::NonZeroU32;
+use sys::binder::{Release, Releases};
 use sys::{Error, NodeId, Pid, Result, limits};
 
 key!(pub NodeKey);
@@ -26,12 +28,21 @@ pub struct Node {
 }
 
 /// Names a node from outside its process, and never another, even when both are gone.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(align(8))]
 pub struct NodeRef {
     pub owner: ProcessKey,
     pub pid: Pid,
     pub key: NodeKey,
     generation: NonZeroU32,
+}
+
+/// One word is hashed in one step, and these two are all but unique.
+impl Hash for NodeRef {
+    #[inline(always)]
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        hasher.write_u64(u64::from(self.pid.0) << 32 | u64::from(self.generation.get()));
+    }
 }
 
 impl NodeRef {
@@ -42,7 +53,7 @@ impl NodeRef {
 
 impl Process {
     /// Counts one holder fewer. Returns whether that made work for the owner.
-    #[inline]
+    #[inline(always)]
     pub fn release_node(&mut self, key: NodeKey) -> bool {
         let node = &mut self.nodes[key];
         node.holders -= 1;
@@ -53,14 +64,24 @@ impl Process {
         last
     }
 
-    /// The next node that nobody holds: its cookie, and how many times it had been sent.
-    pub fn take_release(&mut self) -> Option<(u64, u64)> {
+    /// What a reply says of the releases, of which one at least is queued.
+    #[inline(never)]
+    pub fn take_only_release(&mut self) -> Releases {
+        if self.releases.has_several() {
+            return Releases::Waiting;
+        }
+        self.take_release().map_or(Releases::None, Releases::One)
+    }
+
+    /// The next node that nobody holds.
+    #[inline]
+    pub fn take_release(&mut self) -> Option<Release> {
         loop {
             let key = self.nodes.dequeue(&mut self.releases)?;
             let node = &mut self.nodes[key];
             node.release_queued = false;
             if node.holders == 0 {
-                return Some((node.cookie, mem::take(&mut node.sent)));
+                return Some(Release { cookie: node.cookie, count: mem::take(&mut node.sent) });
             }
         }
     }
@@ -100,8 +121,8 @@ impl Driver {
         Ok(())
     }
 
-    /// Takes one waiting release: a cookie and a count.
-    pub fn take_release(&mut self, owner: ProcessKey) -> Option<(u64, u64)> {
+    /// Takes one waiting release.
+    pub fn take_release(&mut self, owner: ProcessKey) -> Option<Release> {
         self.processes[owner].take_release()
     }
 
@@ -117,6 +138,7 @@ impl Driver {
     }
 
     /// The node that a process means by `id`.
+    #[inline(always)]
     pub(crate) fn own_node(&self, owner: ProcessKey, id: NodeId) -> Result<NodeRef> {
         let (process, key) = (&self.processes[owner], NodeKey::at(id.0 as u32));
         let generation = process.nodes.get(key).ok_or(Error::NotFound)?.generation;
@@ -125,6 +147,7 @@ impl Driver {
     }
 
     /// The node, unless it has been destroyed or its owner is dead.
+    #[inline(always)]
     pub(crate) fn live_node(&mut self, node: NodeRef) -> Option<&mut Node> {
         let owner = &mut self.processes[node.owner];
         let found = owner.nodes.get_mut(node.key)?;

@@ -1,13 +1,14 @@
 //! Moving a parcel into a receive buffer, with its objects put in the receiver's terms.
 
-use crate::buffer::{Purpose, Room, Vacancy};
+use crate::buffer::{Purpose, Room};
 use crate::handle::{MemoryGrant, Target};
 use crate::node::NodeKey;
+use crate::process::Process;
 use crate::table::Key;
 use crate::{Driver, Host, ProcessKey};
 use sys::binder::{Buffer, Failure, FlatObject, Incoming};
 use sys::limits::{MESSAGE_BYTES, MESSAGE_OBJECTS};
-use sys::{Error, Handle, NodeId, Result};
+use sys::{Error, Handle, NodeId, Pid, Result};
 
 const OBJECT_WORDS: usize = size_of::<FlatObject>() / 4;
 
@@ -31,54 +32,48 @@ pub struct Parcel {
     pub objects: usize,
 }
 
-impl Parcel {
-    #[cold]
-    fn too_large(&self) -> Failure {
-        let (needed, available) = if self.objects > MESSAGE_OBJECTS {
-            (self.objects.saturating_mul(4), 4 * MESSAGE_OBJECTS)
-        } else {
-            (self.words.saturating_mul(4), MESSAGE_BYTES)
-        };
-        let needed = needed.try_into().unwrap_or(u32::MAX);
-        Failure { error: Error::TooLarge, needed, available: available as u32 }
-    }
+#[cold]
+fn too_large(words: usize, objects: usize) -> Failure {
+    let (needed, available) = if objects > MESSAGE_OBJECTS {
+        (objects.saturating_mul(4), 4 * MESSAGE_OBJECTS)
+    } else {
+        (words.saturating_mul(4), MESSAGE_BYTES)
+    };
+    let needed = needed.try_into().unwrap_or(u32::MAX);
+    Failure { error: Error::TooLarge, needed, available: available as u32 }
 }
 
 impl Driver {
-    /// Puts all of a parcel in `receiver`'s buffer, or changes nothing.
+    /// Puts all of a parcel in `receiver`'s buffer, or changes nothing. It gives the receiver back too,
+    /// which saves looking that up again.
     #[inline(always)]
     pub(crate) fn transfer(
         &mut self,
         host: &mut impl Host,
-        (sender, receiver): (ProcessKey, ProcessKey),
+        (sender, pid): (ProcessKey, Pid),
+        receiver: ProcessKey,
         parcel: &Parcel,
         purpose: Purpose,
         queued: bool,
-    ) -> Sending<Incoming> {
+    ) -> Sending<(&mut Process, Incoming)> {
         if parcel.words > MESSAGE_BYTES / 4 || parcel.objects > MESSAGE_OBJECTS {
-            return Err(parcel.too_large());
+            return Err(too_large(parcel.words, parcel.objects));
         }
+        let Parcel { code, flags, .. } = *parcel;
         let (words, objects) = (parcel.words as u32, parcel.objects as u32);
-        let pid = self.processes[sender].pid;
         let pay = |bytes| host.charge(receiver, bytes);
-        let mut vacancy: Vacancy =
-            self.processes[receiver].rooms.find(words, objects, purpose, pid, pay)?;
-        vacancy.room.queued = queued;
-        let room = vacancy.room;
+        let rooms = &mut self.processes[receiver].rooms;
+        let vacancy = rooms.find((words, objects), purpose, queued, pid, pay)?;
+        let (buffer, layout) = (vacancy.room.address(), Layout::of(&vacancy.room));
         if words > 0 {
-            host.copy(sender, parcel.data, receiver, room.offset, 4 * words)?;
+            host.copy(sender, parcel.data, receiver, layout.data, 4 * words)?;
         }
         if objects > 0 {
-            self.transfer_objects(host, sender, receiver, parcel.offsets, Layout::of(&room))?;
+            self.transfer_objects(host, sender, receiver, parcel.offsets, layout)?;
         }
-        self.processes[receiver].rooms.take(vacancy);
-        Ok(Incoming {
-            code: parcel.code,
-            flags: parcel.flags,
-            buffer: room.address(),
-            words,
-            objects,
-        })
+        let process = &mut self.processes[receiver];
+        process.rooms.take(vacancy);
+        Ok((process, Incoming { code, flags, buffer, words, objects }))
     }
 
     /// Objects are read from the copy, which no process can change between the two passes.
@@ -92,24 +87,26 @@ impl Driver {
         layout: Layout,
     ) -> Result<()> {
         host.copy(sender, offsets, receiver, layout.offsets, 4 * layout.objects)?;
-        let mut floor = layout.data;
+        let (mut floor, mut last) = (layout.data, None);
         for index in 0..layout.objects {
             let offset = layout.object(host, receiver, index);
             let end = offset.saturating_add(size_of::<FlatObject>() as u32);
             if offset < floor || end > layout.offsets || !offset.is_multiple_of(4) {
                 return Err(Error::BadObject);
             }
-            self.target(sender, read_object(host, receiver, offset))?;
-            floor = end;
+            let object = read_object(host, receiver, offset);
+            (floor, last) = (end, Some((offset, object, self.target(sender, object)?)));
         }
         let pay = |bytes| host.charge(receiver, bytes);
         self.processes[receiver].reserve_handles(layout.objects as usize, pay)?;
 
-        // Nothing below can fail.
-        for index in 0..layout.objects {
-            let offset = layout.object(host, receiver, index);
-            let object = read_object(host, receiver, offset);
-            let target = self.target(sender, object).expect("the first pass accepted it");
+        // Nothing below can fail. It starts with the object that is at hand, as most parcels have one.
+        for index in (0..layout.objects).rev() {
+            let (offset, object, target) = last.take().unwrap_or_else(|| {
+                let offset = layout.object(host, receiver, index);
+                let object = read_object(host, receiver, offset);
+                (offset, object, self.target(sender, object).expect("the first pass accepted it"))
+            });
             if let (FlatObject::LOCAL, Target::Node(node)) = (object.kind, target) {
                 self.processes[sender].nodes[node.key].sent += 1;
             }
@@ -120,6 +117,7 @@ impl Driver {
     }
 
     /// What `sender` means by an object.
+    #[inline(always)]
     fn target(&self, sender: ProcessKey, object: FlatObject) -> Result<Target> {
         let handle = u32::try_from(object.value).map(Handle).map_err(|_| Error::BadHandle);
         match object.kind {
@@ -188,11 +186,13 @@ impl Driver {
     ) -> Result<()> {
         let process = &mut self.processes[owner];
         let room = process.rooms.free(buffer).ok_or(Error::BadAddress)?;
-        if let Purpose::Oneway(node) = room.purpose {
-            process.unpark(node);
-        }
-        if let Purpose::Call(node) | Purpose::Oneway(node) = room.purpose {
-            process.release_node(node);
+        match room.purpose {
+            Purpose::Reply => {}
+            Purpose::Call(node) => _ = process.release_node(node),
+            Purpose::Oneway(node) => {
+                process.unpark(node);
+                process.release_node(node);
+            }
         }
         if room.objects > 0 {
             self.free_objects(host, owner, Layout::of(&room));
@@ -228,15 +228,14 @@ impl Layout {
     }
 
     /// Where the parcel says that an object is.
+    #[inline(always)]
     fn object(self, host: &mut impl Host, process: ProcessKey, index: u32) -> u32 {
-        let mut offset = [0];
-        host.read(process, self.offsets + 4 * index, &mut offset);
-        self.data.saturating_add(offset[0])
+        let [offset] = host.read(process, self.offsets + 4 * index);
+        self.data.saturating_add(offset)
     }
 }
 
+#[inline(always)]
 fn read_object(host: &mut impl Host, process: ProcessKey, offset: u32) -> FlatObject {
-    let mut words = [0; OBJECT_WORDS];
-    host.read(process, offset, &mut words);
-    bytemuck::cast(words)
+    bytemuck::cast(host.read::<OBJECT_WORDS>(process, offset))
 }

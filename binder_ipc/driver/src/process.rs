@@ -106,7 +106,7 @@ impl Driver {
             nodes: process.nodes.count(),
             handles: process.handles.count(),
             links: process.links.count(),
-            buffers: process.rooms.count(),
+            buffers: process.rooms.count() as u32,
             buffer_bytes: process.rooms.used(),
             queued: process.messages.count(),
             pool_threads: process.pool.started,

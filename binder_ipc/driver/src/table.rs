@@ -103,6 +103,14 @@ impl<K> Queue<K> {
     pub fn is_empty(&self) -> bool {
         self.ends.is_none()
     }
+
+    /// Whether more than one value is.
+    pub fn has_several(&self) -> bool
+    where
+        K: Key,
+    {
+        self.ends.is_some_and(|(first, last)| first.index() != last.index())
+    }
 }
 
 impl<K> Default for Queue<K> {

@@ -1,7 +1,7 @@
 //! A thread's stack of calls, made and received.
 
 use crate::table::{Key, make_room};
-use crate::{Driver, Host, ProcessKey, ThreadKey};
+use crate::{Driver, Host, Outcome, ProcessKey, ThreadKey};
 use alloc::vec::Vec;
 use core::mem;
 use sys::binder::{Event, Failure, PendingCall};
@@ -72,6 +72,33 @@ impl Thread {
     pub fn waits_in(&self, caller: Caller) -> bool {
         self.waiting && self.stack.len() == usize::from(caller.depth) + 1
     }
+
+    /// Begins a call, for which there must be room.
+    #[inline(always)]
+    pub fn enter(&mut self, frame: Frame) {
+        assert!(self.stack.len() < self.stack.capacity(), "no room was reserved");
+        self.stack.push(frame);
+    }
+
+    /// Goes on with the call that a nested one has interrupted.
+    #[inline(never)]
+    pub fn back_to_call(&mut self) -> Outcome {
+        let Some(&Frame::Calling(Calling { ending, deadline, .. })) = self.stack.last() else {
+            unreachable!("a call is served only by a thread that waits for work or in a call");
+        };
+        match ending {
+            Some(_) => _ = self.stack.pop(),
+            None => self.waiting = true,
+        }
+        ending.map_or(Outcome::Wait(deadline), Outcome::Return)
+    }
+
+    /// Leaves the call that this thread [waits in](Self::waits_in).
+    #[inline(always)]
+    pub fn end_call(&mut self, caller: Caller) {
+        self.stack.truncate(caller.depth.into());
+        self.waiting = false;
+    }
 }
 
 impl Driver {
@@ -134,14 +161,13 @@ impl Driver {
     }
 
     /// Ends a call with `event`, now or when its thread is back from a nested one.
-    #[inline(always)]
+    #[inline(never)]
     pub(crate) fn answer(&mut self, host: &mut impl Host, caller: Caller, event: Event) {
         let thread = &mut self.threads[caller.thread];
         let asleep = thread.waits_in(caller);
         match thread.call_of(caller) {
             Some(_) if asleep => {
-                thread.stack.truncate(caller.depth.into());
-                thread.waiting = false;
+                thread.end_call(caller);
                 host.wake(caller.thread, event);
             }
             Some(call) => call.ending = Some(event),

@@ -3,7 +3,7 @@
 use crate::node::NodeKey;
 use crate::process::Process;
 use crate::table::key;
-use crate::thread::Caller;
+use crate::thread::{Caller, Frame, Serving};
 use crate::{Driver, Host, ProcessKey, ThreadKey};
 use alloc::vec::Vec;
 use sys::binder::{Event, Incoming};
@@ -58,8 +58,14 @@ impl Process {
         !(self.calls.is_empty() && self.releases.is_empty() && self.deaths.is_empty())
     }
 
+    #[inline(never)]
+    fn take_notice(&mut self) -> Option<Event> {
+        let death = self.take_death().map(|cookie| Event::Died { cookie });
+        death.or_else(|| self.take_release().map(Event::Released))
+    }
+
     /// Lets the next oneway call to a node go, now that the last one's parcel is freed.
-    #[inline]
+    #[inline(always)]
     pub fn unpark(&mut self, node: NodeKey) {
         let node = &mut self.nodes[node];
         match self.messages.dequeue(&mut node.parked) {
@@ -77,6 +83,7 @@ impl Driver {
     }
 
     /// Queues a call, for which there must be room.
+    #[inline(never)]
     pub(crate) fn enqueue(&mut self, host: &mut impl Host, receiver: ProcessKey, message: Message) {
         let process = &mut self.processes[receiver];
         let key = process.messages.insert(message);
@@ -93,7 +100,7 @@ impl Driver {
     }
 
     #[inline(never)]
-    fn dispatch_work(&mut self, host: &mut impl Host, process: ProcessKey) {
+    pub(crate) fn dispatch_work(&mut self, host: &mut impl Host, process: ProcessKey) {
         while let Some(&thread) = self.processes[process].pool.idle.last() {
             let Some(event) = self.take_work(host, process, thread) else { return };
             self.processes[process].pool.idle.pop();
@@ -125,17 +132,17 @@ impl Driver {
         thread: ThreadKey,
     ) -> Option<Event> {
         let process = &mut self.processes[owner];
-        if let Some(cookie) = process.take_death() {
-            return Some(Event::Died { cookie });
-        }
-        if let Some((cookie, count)) = process.take_release() {
-            return Some(Event::Released { cookie, count });
+        if !(process.deaths.is_empty() && process.releases.is_empty())
+            && let Some(notice) = process.take_notice()
+        {
+            return Some(notice);
         }
         let key = process.messages.dequeue(&mut process.calls)?;
         let message = process.messages.remove(key);
         process.rooms.hand_over(message.parcel.buffer);
         if let Some(caller) = message.caller {
-            self.begin_serving(host, thread, caller);
+            let floor = host.inherit(thread, caller.priority);
+            self.threads[thread].enter(Frame::Serving(Serving { caller, floor }));
             if let Some(call) = self.threads[caller.thread].call_of(caller) {
                 call.server = Some(thread);
             }

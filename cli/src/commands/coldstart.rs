@@ -105,7 +105,8 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
             } else {
                 "the start makes more events than the trace keeps"
             })?;
-        write(file, &chrome::render(&scenario, recording).to_string())?;
+        let methods = chrome::Methods::of(workspace.root(), &args.apps);
+        write(file, &chrome::render(&scenario, recording, &methods).to_string())?;
     }
 
     let report = Report::of(&measurement);

@@ -84,8 +84,8 @@ impl Kernel {
     }
 
     pub(super) fn node_take_released(&mut self, caller: Caller) -> Result<Answer> {
-        let (cookie, count) = self.binder.take_release(caller.process).ok_or(Error::NotFound)?;
-        Ok(Answer::Values([cookie, count, 0, 0]))
+        let release = self.binder.take_release(caller.process).ok_or(Error::NotFound)?;
+        Ok(Answer::Values([release.cookie, release.count, 0, 0]))
     }
 
     pub(super) fn handle_adjust(

@@ -81,6 +81,27 @@ impl From<Error> for Failure {
     }
 }
 
+/// Says that no other process holds a node any more.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Release {
+    /// The node's cookie.
+    pub cookie: u64,
+    /// How many times it was accepted as [`FlatObject::LOCAL`] since its last release. A count,
+    /// because the node may be on its way out again by the time this is read.
+    pub count: u64,
+}
+
+/// The releases that come with a reply.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Releases {
+    /// There are none.
+    None,
+    /// There was just this one, most often of an object in the call.
+    One(Release),
+    /// There may be some: fetch them with `node_take_released`.
+    Waiting,
+}
+
 /// What a thread wakes up with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Event {
@@ -88,8 +109,8 @@ pub enum Event {
     Reply {
         /// The answer.
         parcel: Incoming,
-        /// Releases are waiting for a process that has no pool: fetch them with `node_take_released`.
-        releases: bool,
+        /// Those that no thread of the pool has taken, as in a process that has no pool.
+        releases: Releases,
     },
     /// A call to serve. Unless it is oneway, the thread's next `receive` must carry its reply.
     Call {
@@ -110,13 +131,7 @@ pub enum Event {
     /// The thread's innermost call went out but has no answer, or its wait for work timed out.
     Failed(Failure),
     /// No other process holds the node any more.
-    Released {
-        /// The node's cookie.
-        cookie: u64,
-        /// How many times it was accepted as [`FlatObject::LOCAL`] since its last release. A count,
-        /// because the node may be on its way out again by the time this is read.
-        count: u64,
-    },
+    Released(Release),
     /// A process has died. The link is used up.
     Died {
         /// The link's cookie.
@@ -145,7 +160,11 @@ impl Event {
         (x[0], x[1], x[2]) = match self {
             Self::Reply { parcel, releases } => {
                 put_parcel(parcel);
-                (0, releases.into(), 0)
+                match releases {
+                    Releases::None => (0, 0, 0),
+                    Releases::One(Release { cookie, count }) => (7, cookie, count),
+                    Releases::Waiting => (8, 0, 0),
+                }
             }
             Self::Call { cookie, parcel, pid, uid } => {
                 put_parcel(parcel);
@@ -154,7 +173,7 @@ impl Event {
             Self::Sent => (2, 0, 0),
             Self::Refused(failure) => failed(3, failure),
             Self::Failed(failure) => failed(4, failure),
-            Self::Released { cookie, count } => (5, cookie, count),
+            Self::Released(Release { cookie, count }) => (5, cookie, count),
             Self::Died { cookie } => (6, cookie, 0),
         };
     }
@@ -174,8 +193,9 @@ impl Event {
             needed: x[2] as u32,
             available: high(x[2]),
         };
+        let release = Release { cookie: x[1], count: x[2] };
         match x[0] {
-            0 => Self::Reply { parcel: parcel(), releases: x[1] != 0 },
+            0 => Self::Reply { parcel: parcel(), releases: Releases::None },
             1 => Self::Call {
                 cookie: x[1],
                 parcel: parcel(),
@@ -185,8 +205,10 @@ impl Event {
             2 => Self::Sent,
             3 => Self::Refused(failure()),
             4 => Self::Failed(failure()),
-            5 => Self::Released { cookie: x[1], count: x[2] },
-            _ => Self::Died { cookie: x[1] },
+            5 => Self::Released(release),
+            6 => Self::Died { cookie: x[1] },
+            7 => Self::Reply { parcel: parcel(), releases: Releases::One(release) },
+            _ => Self::Reply { parcel: parcel(), releases: Releases::Waiting },
         }
     }
 }

@@ -13,6 +13,10 @@ use std::process::{Command, Stdio};
 /// `.cargo/config.toml`, and that one warning is not shown.
 const A53_FIX: &str = "fix-cortex-a53-835769";
 
+/// For a target with strict alignment, LLVM calls `memcpy` to move any value of more than four words.
+/// These give it the limit that it has on other aarch64 targets.
+const INLINE_MOVES: &str = "-max-store-memcpy=16 -max-store-memmove=16 -max-store-memset=16";
+
 /// A bare-metal target.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Target {
@@ -91,8 +95,10 @@ pub(crate) fn build(root: &Path, target: Target, packages: &[&str]) -> Result<Ve
 /// The same, for any `cargo build`.
 pub(crate) fn run(mut command: Command, target: Target) -> Result<Vec<Binary>> {
     let format = if io::stderr().is_terminal() { "json-diagnostic-rendered-ansi" } else { "json" };
+    let moves = if llvm_has(&command, "--max-store-memcpy") { INLINE_MOVES } else { "" };
+    let flags = format!("['-Ctarget-feature=+{A53_FIX}', '-Cllvm-args={moves}']");
     let mut cargo = command
-        .arg(format!("--config=target.{target}.rustflags=['-Ctarget-feature=+{A53_FIX}']"))
+        .arg(format!("--config=target.{target}.rustflags={flags}"))
         .args(["--message-format", format])
         .stdin(Stdio::null())
         .stdout(Stdio::piped())
@@ -118,4 +124,13 @@ pub(crate) fn run(mut command: Command, target: Target) -> Result<Vec<Binary>> {
     }
     binaries.sort_by(|a, b| a.name.cmp(&b.name));
     Ok(binaries)
+}
+
+/// Whether the compiler that `cargo` will run takes this option of LLVM's.
+fn llvm_has(cargo: &Command, option: &str) -> bool {
+    let mut rustc = Command::new("rustc");
+    rustc.envs(cargo.get_envs().filter_map(|(name, value)| Some((name, value?))));
+    rustc.current_dir(cargo.get_current_dir().unwrap_or(Path::new(".")));
+    let help = rustc.arg("-Cllvm-args=--help-hidden").output();
+    help.is_ok_and(|help| String::from_utf8_lossy(&help.stdout).contains(option))
 }

@@ -5,6 +5,7 @@ use bytemuck::Contiguous;
 use qemu::bench::Unit;
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
 use sys::trace::{Kind, Record};
 
 /// A process and a thread.
@@ -30,8 +31,34 @@ struct Trace {
     calls: BTreeSet<u64>,
 }
 
+/// The names of binder calls, by interface and code.
+#[derive(Debug, Default)]
+pub struct Methods(BTreeMap<(String, u32), String>);
+
+impl Methods {
+    /// Those of the system whose sources are at `root`, and of the apps in these folders. Any other
+    /// call is shown by its code.
+    pub fn of(root: &Path, apps: &[PathBuf]) -> Self {
+        let system = ["runtime", "runtime/apps"].map(|parent| root.join(parent).read_dir());
+        let system = system.into_iter().flatten().flatten().flatten().map(|entry| entry.path());
+        let folders = system.chain(apps.iter().cloned()).map(|folder| folder.join("aidl"));
+        let names = folders.flat_map(|it| morula_aidl::Compiler::new().input(it).method_names());
+        Self(names.flatten().collect())
+    }
+
+    /// Such as `IActivityManager.startActivity`, or else `IActivityManager #2`.
+    fn name(&self, call: &Record) -> String {
+        let interface = call.text().rsplit('.').next().unwrap_or_default();
+        match (self.0.get(&(call.text().into(), call.code)), &call.code.to_be_bytes()) {
+            (Some(method), _) => format!("{interface}.{method}"),
+            (None, common @ [b'_', ..]) => String::from_utf8_lossy(common).into(),
+            (None, _) => format!("{interface} #{}", call.code).trim_start().into(),
+        }
+    }
+}
+
 /// The trace's JSON. Under QEMU's counting, a nanosecond in it is an instruction.
-pub fn render(scenario: &Scenario, recording: &Recording) -> Value {
+pub fn render(scenario: &Scenario, recording: &Recording, methods: &Methods) -> Value {
     let start = scenario.start_in(recording);
     let first = start.as_ref().map_or(0, |it| recording.nanoseconds(&it.phases[0].record));
     let at = |record: &Record| recording.nanoseconds(record).saturating_sub(first);
@@ -42,7 +69,7 @@ pub fn render(scenario: &Scenario, recording: &Recording) -> Value {
     let on_cores: BTreeMap<_, _> = (before.iter().filter(|it| it.kind == Kind::Switch as u8))
         .map(|record| (record.core, record))
         .collect();
-    on_cores.into_values().chain(during).for_each(|record| trace.add(record, at(record)));
+    on_cores.into_values().chain(during).for_each(|record| trace.add(record, at(record), methods));
 
     for (from, to) in
         start.iter().flat_map(|it| it.spans().chain(it.shown.iter().map(|to| (&it.end, to))))
@@ -60,7 +87,7 @@ fn microseconds(nanoseconds: u64) -> f64 {
 }
 
 impl Trace {
-    fn add(&mut self, record: &Record, time: u64) {
+    fn add(&mut self, record: &Record, time: u64, methods: &Methods) {
         let (track, text) = ((record.pid.0, record.tid.0), record.text());
         match Kind::from_integer(record.kind) {
             Some(Kind::Switch) => {
@@ -75,12 +102,12 @@ impl Trace {
             Some(Kind::Begin) => self.begin(track, text, "span", time),
             Some(Kind::Call) => {
                 let id = u64::from(record.pid.0) << 32 | record.id & u64::from(u32::MAX);
-                self.begin(track, &format!("call {}", method(record)), "binder", time);
+                self.begin(track, &format!("call {}", methods.name(record)), "binder", time);
                 self.calls.insert(id);
                 self.arrow("s", id, track, time);
             }
             Some(Kind::Serve) => {
-                self.begin(track, &format!("serve {}", method(record)), "binder", time);
+                self.begin(track, &format!("serve {}", methods.name(record)), "binder", time);
                 if self.calls.remove(&record.id) {
                     self.arrow("f", record.id, track, time);
                 }
@@ -140,15 +167,6 @@ impl Trace {
     }
 }
 
-/// Such as `IActivityManager #3`.
-fn method(call: &Record) -> String {
-    let interface = call.text().rsplit('.').next().unwrap_or_default();
-    match &call.code.to_be_bytes() {
-        common @ [b'_', ..] => String::from_utf8_lossy(common).into(),
-        _ => format!("{interface} #{}", call.code).trim_start().into(),
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -175,7 +193,8 @@ mod tests {
             record(6000, 8, Kind::End, 0, ""),
         ];
         recording.records.splice(1..1, events);
-        let trace = render(&Scenario::new("a.b", Cause::Cold).unwrap(), &recording);
+        let trace =
+            render(&Scenario::new("a.b", Cause::Cold).unwrap(), &recording, &Methods::default());
         let events = trace["traceEvents"].as_array().unwrap().iter().filter(|it| it["ph"] != "M");
         let seen: Vec<_> =
             events.map(|it| json!([it["ph"], it["name"], it["ts"], it["dur"]])).collect();

@@ -2,7 +2,7 @@
 
 use crate::harness::{self, on_virt, output_of, stdout_of, x};
 use builder::System;
-use instrument::{Cause, Profile, Report, Scenario};
+use instrument::{Cause, Profile, Report, Scenario, chrome};
 use serde_json::Value;
 
 const BURNER: &str = "test.burn";
@@ -81,11 +81,13 @@ fn the_trace_has_the_callbacks_the_apps_span_and_both_ends_of_each_call() {
     let system = burning(2);
     let scenario = scenario(&system, Cause::Cold);
     let recording = scenario.measure(&system, 1).unwrap().traced.unwrap();
-    let trace = instrument::chrome::render(&scenario, &recording);
+    let methods = chrome::Methods::of(harness::workspace().root(), &[]);
+    let trace = chrome::render(&scenario, &recording, &methods);
     let events = trace["traceEvents"].as_array().unwrap();
     let slice = |name: &str| events.iter().find(|it| it["name"] == name).expect(name);
     let (callback, span) = (slice("onCreate"), slice("kindling \"<dry>\""));
     assert_eq!(callback["tid"], span["tid"]);
+    assert_eq!(callback["tid"], slice("call IActivityManager.attachApplication")["tid"]);
     let nanoseconds = |slice: &Value| (slice["dur"].as_f64().unwrap() * 1000.0) as u64;
     assert!((BURNT..nanoseconds(callback)).contains(&nanoseconds(span)));
 

@@ -6,7 +6,6 @@ mod descriptor;
 mod reader;
 mod text;
 mod values;
-mod words;
 mod writer;
 
 pub use descriptor::Descriptor;

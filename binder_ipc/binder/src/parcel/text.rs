@@ -21,7 +21,7 @@ impl Parcel {
     /// Writes a `String8`, in UTF-8. It is the cheaper of the two, to write and to read.
     pub fn write_str8(&mut self, text: &str) {
         self.write_len(text.len());
-        self.write_padded(text.as_bytes(), text.len() + 1);
+        self.write_terminated(text.as_bytes());
     }
 
     /// Writes a `String8` that may be null.

@@ -131,7 +131,7 @@ macro_rules! scalar {
     (@write packed) => {
         fn serialize_slice(items: &[Self], parcel: &mut Parcel) -> Result<()> {
             parcel.write_len(items.len());
-            parcel.write_padded(bytemuck::cast_slice(items), size_of_val(items));
+            parcel.write_padded(bytemuck::cast_slice(items));
             Ok(())
         }
     };

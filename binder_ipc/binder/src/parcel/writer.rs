@@ -1,6 +1,6 @@
 //! Writing a parcel.
 
-use super::words::Words;
+use crate::words::Words;
 use crate::{Reader, Result, Serialize};
 use core::fmt;
 
@@ -31,7 +31,7 @@ impl Parcel {
     /// A parcel that holds `bytes`, padded to a whole word, and no objects.
     pub fn from_bytes(bytes: &[u8]) -> Self {
         let mut parcel = Self::new();
-        parcel.write_padded(bytes, bytes.len());
+        parcel.write_padded(bytes);
         parcel
     }
 
@@ -87,7 +87,7 @@ impl Parcel {
     /// Writes one word.
     #[inline]
     pub fn write_u32(&mut self, value: u32) {
-        self.data.extend(1)[0] = value;
+        self.data.push(value);
     }
 
     /// Writes an `int`.
@@ -118,13 +118,13 @@ impl Parcel {
     /// Writes a `byte[]`.
     pub fn write_bytes(&mut self, bytes: &[u8]) {
         self.write_len(bytes.len());
-        self.write_padded(bytes, bytes.len());
+        self.write_padded(bytes);
     }
 
     /// Writes words as they are, with no length.
     #[inline]
     pub fn write_words(&mut self, words: &[u32]) {
-        self.data.extend(words.len()).copy_from_slice(words);
+        self.data.extend_from_slice(words);
     }
 
     /// Writes what `fields` writes, after its size, as a structured parcelable does. A reader can
@@ -155,10 +155,16 @@ impl Parcel {
         self.data.extend(len.div_ceil(4))
     }
 
-    /// Writes `bytes`, then zeros up to `len` and the next whole word.
+    /// Writes `bytes`, then zeros up to the next whole word.
     #[inline]
-    pub(super) fn write_padded(&mut self, bytes: &[u8], len: usize) {
-        bytemuck::cast_slice_mut(self.reserve(len))[..bytes.len()].copy_from_slice(bytes);
+    pub(super) fn write_padded(&mut self, bytes: &[u8]) {
+        self.data.extend_padded(bytes, false);
+    }
+
+    /// The same, with at least one zero.
+    #[inline]
+    pub(super) fn write_terminated(&mut self, bytes: &[u8]) {
+        self.data.extend_padded(bytes, true);
     }
 }
 

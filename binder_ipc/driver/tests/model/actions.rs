@@ -49,8 +49,8 @@ impl World {
             180..190 => self.link_or_unlink(process),
             190..195 => self.create_memory(process),
             _ => {
-                if let Some((cookie, count)) = self.driver.take_release(process) {
-                    self.hear(thread, Event::Released { cookie, count });
+                if let Some(release) = self.driver.take_release(process) {
+                    self.hear(thread, Event::Released(release));
                 }
             }
         }

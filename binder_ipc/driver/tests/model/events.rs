@@ -3,7 +3,7 @@
 use crate::actions::OBJECT_WORDS;
 use crate::world::{Frame, Held, Letter, Thing, World, uid_of};
 use binder_driver::{ProcessKey, ThreadKey};
-use sys::binder::{Adjust, Event, FlatObject, Incoming, ONEWAY};
+use sys::binder::{Adjust, Event, FlatObject, Incoming, ONEWAY, Release, Releases};
 use sys::{Error, Handle};
 
 impl World {
@@ -26,10 +26,14 @@ impl World {
                 self.stack(thread).push(Frame::Serving(parcel.code));
                 self.note(if innermost.is_some() { "nested call" } else { "call" });
             }
-            Event::Reply { parcel, .. } => {
+            Event::Reply { parcel, releases } => {
                 assert_eq!(self.stack(thread).pop(), Some(Frame::Calling(parcel.code)));
                 assert_eq!(self.read(key, parcel).to, None);
                 self.note("reply");
+                if let Releases::One(release) = releases {
+                    self.note("release on a reply");
+                    self.hear(thread, Event::Released(release));
+                }
             }
             Event::Failed(failure) => {
                 let ended = self.stack(thread).pop();
@@ -42,7 +46,7 @@ impl World {
                     _ => "reply refused",
                 });
             }
-            Event::Released { cookie, count } => {
+            Event::Released(Release { cookie, count }) => {
                 let node = self.process(key).nodes.get_mut(&cookie).unwrap();
                 node.owed = node.owed.checked_sub(count).expect("more releases than sends");
                 if let (0, id) = (node.owed, node.id) {

@@ -104,8 +104,8 @@ impl Host for Kernel {
         Ok(())
     }
 
-    fn read(&mut self, process: ProcessKey, offset: u32, to: &mut [u32]) {
-        to.copy_from_slice(words(&mut self.buffers, process, offset, to.len()));
+    fn read<const N: usize>(&mut self, process: ProcessKey, offset: u32) -> [u32; N] {
+        words(&mut self.buffers, process, offset, N).try_into().unwrap()
     }
 
     fn write(&mut self, process: ProcessKey, offset: u32, from: &[u32]) {

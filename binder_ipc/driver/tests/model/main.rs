@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 use world::World;
 
 /// What the seeds must cover between them, or the test has stopped testing it.
-const COVERED: [&str; 18] = [
+const COVERED: [&str; 19] = [
     "call",
     "call timed out",
     "callee died",
@@ -27,6 +27,7 @@ const COVERED: [&str; 18] = [
     "refused: full",
     "refused: no memory",
     "release",
+    "release on a reply",
     "reply",
     "reply refused",
     "upgrade refused",

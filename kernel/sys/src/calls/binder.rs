@@ -1,7 +1,7 @@
 //! Binder.
 
 use super::{ask, raw, trap};
-use crate::binder::{Adjust, Buffer, Event, Outgoing, PendingCall, ProcessState, Subject};
+use crate::binder::{Adjust, Buffer, Event, Outgoing, PendingCall, ProcessState, Release, Subject};
 use crate::{Handle, Instant, LinkId, NodeId, Pid, Result, Syscall};
 
 #[inline(always)]
@@ -84,10 +84,10 @@ pub fn node_destroy(node: NodeId) -> Result<()> {
     ask(Syscall::NodeDestroy, [node.0]).map(drop)
 }
 
-/// Takes one waiting release, as the cookie and count of `Event::Released`.
+/// Takes one waiting release.
 #[inline]
-pub fn node_take_released() -> Option<(u64, u64)> {
-    ask(Syscall::NodeTakeReleased, []).ok().map(|x| (x[0], x[1]))
+pub fn node_take_released() -> Option<Release> {
+    ask(Syscall::NodeTakeReleased, []).ok().map(|x| Release { cookie: x[0], count: x[1] })
 }
 
 /// Changes a handle's counts. A handle in a parcel is held only until the buffer is freed.

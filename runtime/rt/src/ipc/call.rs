@@ -5,7 +5,7 @@ use crate::{thread, time};
 use binder::Result;
 use binder::abi::{Message, Outcome};
 use core::time::Duration;
-use sys::binder::{Event, Outgoing};
+use sys::binder::{Event, Outgoing, Releases};
 use sys::{Handle, Instant};
 
 /// # Safety
@@ -26,7 +26,7 @@ pub(super) unsafe extern "C" fn transact(
             return transact_any(Handle(handle), request, reply).into();
         }
         match sys::call(Handle(handle), parcel, state.spent.take(), Instant::NEVER) {
-            Event::Reply { parcel, releases: false } if !large::is_envelope(parcel) => {
+            Event::Reply { parcel, releases: Releases::None } if !large::is_envelope(parcel) => {
                 *reply = loan::of_buffer(parcel);
                 Outcome::OK
             }
@@ -73,8 +73,11 @@ unsafe fn await_reply(mut event: Event, reply: &mut Message) -> Result<()> {
     loop {
         match event {
             Event::Reply { parcel, releases } => {
-                if releases {
-                    serve::take_releases();
+                match releases {
+                    Releases::None => {}
+                    // SAFETY: the kernel has just delivered it.
+                    Releases::One(release) => unsafe { serve::release(release) },
+                    Releases::Waiting => serve::take_releases(),
                 }
                 // SAFETY: the kernel has just delivered it.
                 *reply = unsafe { loan::open(parcel) }?;

@@ -7,7 +7,7 @@ use binder::{Error, Result};
 use core::ptr::NonNull;
 use core::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use sys::Instant;
-use sys::binder::{Buffer, Event, Incoming, Outgoing};
+use sys::binder::{Buffer, Event, Incoming, Outgoing, Release};
 
 pub(super) static HAS_POOL: AtomicBool = AtomicBool::new(false);
 
@@ -91,8 +91,8 @@ unsafe fn work(event: Event, until: Instant) -> Event {
                     Served::Done(free) => free,
                 }
             }
-            Event::Released { cookie, count } => {
-                Node::release(from_cookie(cookie), count as usize);
+            Event::Released(it) => {
+                release(it);
                 None
             }
             Event::Died { cookie } => {
@@ -121,10 +121,18 @@ fn wait(served: Option<Buffer>) -> Event {
 
 /// Drops the objects that nobody holds any more, in a process with no pool to do it.
 pub(super) fn take_releases() {
-    while let Some((cookie, count)) = sys::node_take_released() {
-        // SAFETY: the kernel owes these counts.
-        unsafe { Node::release(from_cookie(cookie), count as usize) };
+    while let Some(it) = sys::node_take_released() {
+        // SAFETY: the kernel has just given it.
+        unsafe { release(it) };
     }
+}
+
+/// # Safety
+/// The kernel must have given it, and it must be used once.
+#[inline]
+pub(super) unsafe fn release(Release { cookie, count }: Release) {
+    // SAFETY: the kernel has held these counts until now.
+    unsafe { Node::release(from_cookie(cookie), count as usize) }
 }
 
 enum Served {
