@@ -151,7 +151,8 @@ fn an_app_that_eats_memory_is_killed() {
 }
 
 fn an_app_gets_only_so_many_threads_nodes_and_handles() {
-    let kinds: [(fn() -> sys::Result<()>, usize); 3] = [
+    type Take = fn() -> sys::Result<()>;
+    let kinds: [(Take, usize); 3] = [
         (|| rt::thread::start(|| rt::thread::sleep(Duration::MAX)), limits::THREADS),
         (|| sys::node_create(0).map(drop), limits::NODES),
         (|| sys::memory_create(1).map(drop), limits::HANDLES),

@@ -43,10 +43,16 @@ fn parent_and_child_do_not_see_each_others_writes() {
     assert_eq!([0, 1, 2].map(|page| peek(SCRATCH + page * PAGE)), [1, 1, 3]);
 }
 
+fn count_for_ever() {
+    for count in 1.. {
+        poke(SCRATCH, count);
+    }
+}
+
 /// Starts a thread that counts in the scratch page for ever.
 fn start_counting() {
     scratch(1);
-    rt::thread::start(|| (1..).for_each(|count| poke(SCRATCH, count))).unwrap();
+    rt::thread::start(count_for_ever).unwrap();
     eventually(|| peek(SCRATCH) > 0);
 }
 
@@ -88,7 +94,7 @@ fn a_child_inherits_no_handle_buffer_or_shared_memory() {
 fn the_kernel_and_other_processes_cannot_be_read() {
     let other = start(|| {
         scratch(1);
-        (1..).for_each(|count| poke(SCRATCH, count));
+        count_for_ever();
     });
     nap();
     for address in KERNEL.into_iter().chain([0, SCRATCH, END, 0x4008_0000]) {
