@@ -28,7 +28,7 @@ pub struct Managers {
     system: System,
     activities: Activities,
     components: Components,
-    /// The apps that are kept running.
+    /// The apps that are kept running while they are enabled.
     persistent: BTreeMap<Uid, (Arc<ApplicationInfo>, Backoff)>,
 }
 
@@ -147,9 +147,7 @@ impl Managers {
     /// The system can run apps: starts the persistent ones and home, and keeps them running.
     pub fn system_ready(&mut self) -> Result<Started, StartError> {
         let home = self.activities().system_ready();
-        let persistent = self.system.packages.applications().into_iter();
-        let persistent = persistent
-            .filter(|app| app.persistent && self.system.packages.is_enabled(&app.package));
+        let persistent = self.system.packages.applications().into_iter().filter(|it| it.persistent);
         self.persistent =
             persistent.map(|app| (app.uid, (app.clone(), Backoff::default()))).collect();
         for app in self.persistent.keys().copied().collect::<Vec<_>>() {
@@ -242,9 +240,23 @@ impl Managers {
         self.system.crashes.forget(app);
     }
 
+    /// `app` has been installed, perhaps `replacing` an earlier version.
+    pub fn package_installed(&mut self, app: &ApplicationInfo, replacing: bool) {
+        self.activities().packages_changed();
+        self.broadcasts().package_installed(app, replacing);
+    }
+
+    /// `app` has been uninstalled.
+    pub fn package_removed(&mut self, app: &ApplicationInfo) {
+        self.activities().packages_changed();
+        self.broadcasts().package_removed(app);
+    }
+
     /// Components of `app`, or all of it, have been enabled or disabled.
     pub fn package_changed(&mut self, app: &ApplicationInfo) {
+        self.activities().packages_changed();
         self.services().stop_disabled(app.uid);
+        self.start_persistent(app.uid);
         self.broadcasts().announce_about(app, action::PACKAGE_CHANGED);
     }
 
@@ -281,6 +293,7 @@ impl Managers {
 
     fn start_persistent(&mut self, app: Uid) {
         if let Some((application, _)) = self.persistent.get(&app)
+            && self.system.packages.is_enabled(&application.package)
             && self.system.processes.find(app, &application.process).is_none()
         {
             self.system.start_process(app, &application.process, application);

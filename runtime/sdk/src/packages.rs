@@ -50,7 +50,8 @@ impl Context {
         package_manager().check_uid_permission(permission, uid.0 as i32)
     }
 
-    /// Overrides `android:enabled` for one of the app's components. What is running goes on.
+    /// Overrides `android:enabled` for one of the app's components. The process goes on, but a
+    /// service that is disabled stops.
     pub fn set_component_enabled(&self, name: &ComponentName, enabled: bool) -> Result<(), Status> {
         package_manager().set_component_enabled(name, enabled)
     }

@@ -6,13 +6,14 @@ use core::cmp::Reverse;
 use core::fmt;
 
 use morula_api::{
-    ActivityFlags, ActivityToken, Bundle, DocumentLaunchMode, IntentFlags, RecentTask, StartError,
-    TaskId, Uid,
+    ActivityFlags, ActivityInfo, ActivityToken, Bundle, DocumentLaunchMode, IntentFlags,
+    RecentTask, StartError, TaskId, Uid,
 };
 
 use super::task::{Fate, Identity, Task, TaskKey, same_affinity};
 use super::{Activities, ActivityManager, BadToken, LaunchId};
 use crate::Caller;
+use crate::packages::PackageManager;
 
 /// How many tasks are remembered after their last activity has gone.
 const MAX_CLOSED_TASKS: usize = 48;
@@ -73,6 +74,11 @@ fn outlives_its_activities(identity: &Identity) -> bool {
     !(passing_document
         || is_excluded(identity)
         || identity.info.flags.contains(ActivityFlags::AUTO_REMOVE_FROM_RECENTS))
+}
+
+fn can_start(packages: &PackageManager, identity: &Identity) -> bool {
+    let wanted = &identity.info.component;
+    packages.get::<ActivityInfo>(&wanted.name).is_some_and(|it| it.component.uid() == wanted.uid())
 }
 
 impl Activities {
@@ -184,16 +190,19 @@ impl ActivityManager<'_> {
         Ok(())
     }
 
-    /// Drops the recent tasks of an app that has been force-stopped and uninstalled.
-    pub fn forget_app(&mut self, app: Uid) {
-        self.close_empty_tasks();
-        self.state.recents.0.retain(|closed| closed.identity.info.component.uid() != app);
+    /// Packages have come, gone or changed. Recents drops what can no longer be started, and home
+    /// is looked for again when the event settles.
+    pub(crate) fn packages_changed(&mut self) {
+        self.state.recents.0.retain(|closed| can_start(&self.system.packages, &closed.identity));
     }
 
     pub(super) fn close_empty_tasks(&mut self) {
         while let Some(task) = self.state.hierarchy.pop_empty_task() {
             match task.fate {
-                Fate::Remembered if outlives_its_activities(&task.identity) => {
+                Fate::Remembered
+                    if outlives_its_activities(&task.identity)
+                        && can_start(&self.system.packages, &task.identity) =>
+                {
                     self.state.recents.supersede(&task.identity);
                     self.state.recents.remember(task);
                 }

@@ -148,6 +148,18 @@ fn k10_a_persistent_app_is_kept_running_but_cannot_hog_the_machine() {
 }
 
 #[test]
+fn a_persistent_app_and_home_run_only_while_they_are_enabled() {
+    let mut rig = Rig::new([app("test.phone", r#"<application a:persistent="true"/>"#)]);
+    for package in ["test.phone", HOME] {
+        for enabled in [false, true] {
+            rig.set_enabled(package, enabled);
+            assert_eq!(rig.process(package).is_some(), enabled, "{package}");
+        }
+    }
+    assert_eq!(rig.picture(), "Home*");
+}
+
+#[test]
 fn home_comes_back_however_often_it_crashes() {
     let mut rig = Rig::new([]);
     for _ in 0..20 {

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use conformance::{Deed, Event, Failure, Instance, PACKAGE, Task};
 use managers::activities::Started;
-use managers::packages::{PackageManager, Signer};
+use managers::packages::{PackageManager, Settings, Signer};
 use managers::processes::{Death, ProcessId};
 use managers::{Caller, Effect, Managers};
 use morula_api::{
@@ -379,6 +379,20 @@ impl Rig {
         let process = self.process(name).unwrap();
         self.world.live.remove(&process);
         self.settled(|it| it.process_died(process, death));
+    }
+
+    /// `pm enable` and `pm disable`.
+    pub fn set_enabled(&mut self, package: &str, enabled: bool) {
+        let app = self.world.managers.packages().application(package).unwrap().clone();
+        self.settled(|it| {
+            let settings = Settings { enabled: Some(enabled), ..Settings::default() };
+            it.packages_mut().apply_settings(package, settings);
+            if !enabled {
+                it.force_stop(app.uid);
+            }
+            it.package_changed(&app);
+        });
+        self.wait(Duration::ZERO);
     }
 
     pub fn hang(&mut self, name: &str, hung: bool) {

@@ -2,6 +2,7 @@
 
 use conformance::{Deed, PACKAGE, Stage, intent};
 use managers::activities::TaskError;
+use managers::packages::Signer;
 use morula_api::{
     FinishScope, Intent, IntentFlags as Flags, ResultCode, StartOutcome, TaskId, Uid,
 };
@@ -178,4 +179,27 @@ fn removing_the_last_task_ends_the_process() {
         assert_eq!(rig.process(PACKAGE).is_some(), survives);
     }
     assert_eq!(rig.picture(), "Home*");
+}
+
+#[test]
+fn recents_drops_an_app_that_is_disabled_or_uninstalled() {
+    for has_ended in [false, true] {
+        let mut rig = Rig::new([plain_app("test.one")]);
+        let packages = rig.world.managers.packages_mut();
+        let guest = packages.install(plain_app("test.guest"), Signer::Key([1; 32])).unwrap();
+        for main in ["test.one/.Main", "test.guest/.Main"] {
+            rig.start(to(main));
+            if has_ended {
+                rig.press_back().unwrap();
+            }
+        }
+        rig.set_enabled("test.one", false);
+        assert_eq!(recents(&rig, Uid::SYSTEM).len(), 1);
+        rig.settled(|it| {
+            it.force_stop(guest.uid);
+            it.packages_mut().uninstall("test.guest").unwrap();
+            it.package_removed(&guest);
+        });
+        assert_eq!(recents(&rig, Uid::SYSTEM), []);
+    }
 }

@@ -216,11 +216,11 @@ fn an_upgraded_app_is_told_and_a_new_one_hears_nothing_until_it_has_run() {
     );
     let mut rig = Rig::new([app("one", &receiver), app("two", &receiver)]);
     let one = rig.managers.packages().application("test.one").unwrap().clone();
-    rig.settled(|it| it.broadcasts().package_installed(&one, false));
-    rig.settled(|it| it.broadcasts().package_installed(&one, true));
+    rig.settled(|it| it.package_installed(&one, false));
+    rig.settled(|it| it.package_installed(&one, true));
     rig.saw(&[]);
     rig.caller("one");
-    rig.settled(|it| it.broadcasts().package_installed(&one, true));
+    rig.settled(|it| it.package_installed(&one, true));
     rig.saw(&["one/.Own"]);
 }
 

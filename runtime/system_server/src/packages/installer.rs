@@ -96,7 +96,7 @@ pub fn install(candidate: Candidate) -> Result<(), Refusal> {
         )?;
         let done = if replacing { "Upgraded" } else { "Installed" };
         log::info!(target: TAG, "{done} {} as uid {uid}", application.package);
-        state.managers.broadcasts().package_installed(&application, replacing);
+        state.managers.package_installed(&application, replacing);
         Ok(())
     })
 }
@@ -113,7 +113,7 @@ pub fn uninstall(package: &str) -> Result<(), PackageError> {
     server::with(|state| {
         state.managers.force_stop(uid);
         let application = state.managers.packages_mut().uninstall(package)?;
-        state.managers.broadcasts().package_removed(&application);
+        state.managers.package_removed(&application);
         state.files.0.remove(&uid);
         log::info!(target: TAG, "Uninstalled {package}");
         Ok(())

@@ -60,7 +60,7 @@ impl BroadcastManager<'_> {
     }
 
     /// A package has been installed, perhaps `replacing` an earlier version.
-    pub fn package_installed(&mut self, app: &ApplicationInfo, replacing: bool) {
+    pub(crate) fn package_installed(&mut self, app: &ApplicationInfo, replacing: bool) {
         if !replacing {
             // As on Android, a new app hears nothing until it has run.
             self.state.stopped.insert(app.uid);
@@ -74,7 +74,7 @@ impl BroadcastManager<'_> {
     }
 
     /// A package has been uninstalled.
-    pub fn package_removed(&mut self, app: &ApplicationInfo) {
+    pub(crate) fn package_removed(&mut self, app: &ApplicationInfo) {
         self.state.sticky.retain(|kept| kept.sender != app.uid);
         self.state.stopped.remove(&app.uid);
         self.announce(about(app, action::PACKAGE_REMOVED));
