@@ -82,7 +82,7 @@ pub struct Script {
 
 enum Section {
     None,
-    /// Its first line was wrong. Its other lines must not fall to the section before it.
+    /// It is left out for a mistake. Its other lines must not fall to the section before it.
     Broken,
     Action(Action),
     Service(Service),
@@ -127,7 +127,14 @@ impl Script {
             (_, Section::None) => return Err(Mistake::OutsideSection(keyword.clone())),
             (_, Section::Broken) => {}
             (_, Section::Action(on)) => on.commands.push(Command::parse(keyword, rest, place)?),
-            (_, Section::Service(s)) => s.parse_option(keyword, rest, place, properties)?,
+            (_, Section::Service(service)) => {
+                let outcome = service.parse_option(keyword, rest, place, properties);
+                // Without its user it would run as root.
+                if outcome.is_err() && keyword == "user" {
+                    *section = Section::Broken;
+                }
+                outcome?;
+            }
         }
         Ok(())
     }

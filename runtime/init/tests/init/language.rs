@@ -20,14 +20,14 @@ fn quotes_escapes_comments_and_continuations() {
 fn mistakes_name_file_line_and_cause_and_spare_the_rest() {
     let rig = Rig::boot(
         "start a\non init\n  strat a\n  setprop x \\\n y z\n  start a\non a b\n  start b\n\
-         service a /a\n  user nemo\n  restart_period soon\nservice a /other\nimport /no.rc\n\"",
+         service a /a\n  oneshot now\n  restart_period soon\nservice a /other\nimport /no.rc\n\"",
     );
     let expected = [
         "1: `start` is outside any `on` or `service` section",
         "3: `strat` is not a command",
         "4: `setprop` takes NAME VALUE",
         "7: `on` takes one EVENT and any property:NAME=VALUE, joined by &&",
-        "10: `nemo` is not a known user or a uid",
+        "10: `oneshot` takes no arguments",
         "11: `soon` is not a number in range",
         "14: a quote is never closed",
         &format!("12: service `a` is already defined at {MAIN}:9; add `override` to replace it"),
@@ -35,6 +35,15 @@ fn mistakes_name_file_line_and_cause_and_spare_the_rest() {
     ];
     assert_eq!(rig.logged(Level::Error), expected.map(|line| format!("{MAIN}:{line}")));
     assert_eq!(rig.started(), ["/a"]);
+}
+
+#[test]
+fn a_service_whose_user_is_wrong_does_not_run_as_root() {
+    for user in ["nemo", "", "system system"] {
+        let script = parse(format!("service a /a\n  user {user}\n  oneshot\nservice b /b"));
+        assert!(script.services.iter().map(|it| &it.name).eq(["b"]), "{user}");
+        assert!(matches!(&script.mistakes[..], [(place, _)] if place.line == 2), "{user}");
+    }
 }
 
 #[test]
