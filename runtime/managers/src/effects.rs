@@ -24,8 +24,6 @@ pub enum Effect {
         uid: Uid,
         /// The name for it to take.
         name: Arc<str>,
-        /// The app whose code it loads.
-        application: Arc<ApplicationInfo>,
     },
     /// Have a process that has just attached create its `Application`.
     BindApplication {

@@ -103,10 +103,9 @@ impl System {
         name: &Arc<str>,
         application: &Arc<ApplicationInfo>,
     ) -> ProcessId {
-        let (name, application) = (name.clone(), application.clone());
         let process = self.processes.insert(Process::new(name.clone(), uid, application.clone()));
         self.set_timer(Timer::Attach(process), ATTACH_TIMEOUT);
-        self.emit(Effect::StartProcess { process, uid, name, application });
+        self.emit(Effect::StartProcess { process, uid, name: name.clone() });
         process
     }
 }

@@ -13,7 +13,6 @@ use morula_api::{
 };
 use morula_api::{ColdStart, MemoryUsage, ProcessUsage, permission::DUMP};
 use morula_api::{Report, ResultCode, Stamp, StartRequest, StartResult, TaskId};
-use sys::trace::Phase;
 
 type Result<T> = core::result::Result<T, Status>;
 
@@ -155,26 +154,4 @@ fn require_dump() -> Result<()> {
     server::with(|state| state.managers.packages().holds(uid, DUMP))
         .then_some(())
         .ok_or_else(refusal)
-}
-
-impl server::State {
-    /// Starts an activity, and counts its launch from `since`.
-    pub fn start_activity(
-        &mut self,
-        caller: Caller,
-        request: StartRequest,
-        since: Stamp,
-    ) -> core::result::Result<managers::activities::Started, morula_api::StartError> {
-        let started = self.managers.activities().start(caller, request);
-        match &started {
-            Ok(started) => {
-                sys::mark(Phase::Pause);
-                self.launches.begin(started.launch, since);
-            }
-            Err(error) => {
-                log::warn!(target: "ActivityManager", "Refused a start by uid {}: {error}", caller.uid);
-            }
-        }
-        started
-    }
 }

@@ -23,6 +23,7 @@ pub struct Apps {
     recorder: (Thread, Arc<Mutex<Attachment>>),
 }
 
+/// Keeps the calls that it is given, which then ride on the reply to the attach.
 struct Recorder(Arc<Mutex<Attachment>>);
 
 impl Object for Recorder {

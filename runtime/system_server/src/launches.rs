@@ -1,10 +1,12 @@
 //! What each launch costs, from the request until the activity is heard to have resumed.
 
 use crate::cold_starts::ColdStarts;
+use crate::server::{self, State};
 use alloc::{collections::VecDeque, vec::Vec};
 use core::time::Duration;
-use managers::activities::{LaunchEnd, LaunchId, LaunchReport};
-use morula_api::{LaunchKind, Stamp};
+use managers::Caller;
+use managers::activities::{LaunchEnd, LaunchId, LaunchReport, Started};
+use morula_api::{LaunchKind, Stamp, StartError, StartRequest};
 use sys::trace::{Marked, Phase};
 
 /// Launches that are remembered, for those who wait for one.
@@ -44,6 +46,33 @@ pub struct Launches {
     pub cold_starts: ColdStarts,
 }
 
+impl State {
+    /// Starts an activity, and counts its launch from `since`.
+    pub fn start_activity(
+        &mut self,
+        caller: Caller,
+        request: StartRequest,
+        since: Stamp,
+    ) -> Result<Started, StartError> {
+        let started = self.managers.activities().start(caller, request).inspect_err(|error| {
+            log::warn!(target: "ActivityManager", "Refused a start by uid {}: {error}", caller.uid);
+        })?;
+        sys::mark(Phase::Pause);
+        self.launches.begin(started.launch, since);
+        Ok(started)
+    }
+
+    /// Ends the count, and tells those who wait for it. Home's first launch ends the boot.
+    pub fn launch_ended(&mut self, report: LaunchReport) {
+        let is_home = report.is_home;
+        let cost = self.launches.end(report);
+        if is_home {
+            self.finish_boot(cost);
+        }
+        server::wake_waiters();
+    }
+}
+
 impl Launches {
     /// A start that joins a launch under way leaves its beginning where it was.
     pub fn begin(&mut self, launch: Option<LaunchId>, since: Stamp) {
@@ -52,7 +81,7 @@ impl Launches {
         }
     }
 
-    pub fn end(&mut self, report: LaunchReport) -> Option<Stamp> {
+    fn end(&mut self, report: LaunchReport) -> Option<Stamp> {
         let end @ Marked { instructions, cycles, .. } = sys::mark(Phase::FirstFrame);
         let index = self.begun.iter().position(|(id, _)| *id == report.id);
         let since = index.map(|index| self.begun.swap_remove(index).1);

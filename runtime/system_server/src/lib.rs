@@ -9,6 +9,7 @@ extern crate alloc;
 
 mod activity_service;
 mod apps;
+mod boot;
 mod cold_starts;
 mod components;
 mod launches;
@@ -28,7 +29,6 @@ pub use generated::morula::internal::{IZygote, i_zygote};
 
 use binder::{Binder, Status, Strong};
 use core::convert::Infallible;
-use morula_api::Stamp;
 use morula_api::interfaces::app::{i_activity_manager, i_package_manager};
 use sys::trace::Phase;
 
@@ -55,13 +55,7 @@ pub fn main() -> Result<Infallible, Status> {
     components::publish()?;
 
     sys::mark(Phase::Resolve);
-    server::with(|state| match state.managers.system_ready() {
-        Ok(home) => state.launches.begin(home.launch, Stamp::default()),
-        Err(error) => {
-            log::error!(target: "ActivityManager", "Cannot start home: {error}");
-            state.finish_boot(None);
-        }
-    });
+    server::with(server::State::start_apps);
     for watcher in [watchdog::watch, low_memory::watch] {
         rt::thread::start(watcher).map_err(|_| binder::Error::NoMemory)?;
     }

@@ -3,12 +3,11 @@
 use crate::screen::Screen;
 use crate::{IZygote, apps::Apps, components::Waiting, launches::Launches, packages::Files};
 use crate::{shell::instrument::Runs, stuck, watchdog};
-use alloc::{boxed::Box, string::ToString};
+use alloc::boxed::Box;
 use binder::{Status, Strong};
 use core::time::Duration;
 use managers::{Caller, Effect, Managers, processes::Death};
-use morula_api::interfaces::os::{IProperties, i_properties};
-use morula_api::{Intent, Pid, Stamp, Uid, action};
+use morula_api::{Pid, Uid};
 use once_cell::race::OnceBox;
 use rt::sync::{Condvar, Mutex};
 use sys::Priority;
@@ -33,9 +32,9 @@ pub struct State {
     /// How many wait for the activities to come to rest.
     pub idle_waiters: usize,
     pub screen: Screen,
+    pub booted: bool,
     /// When the thread that keeps time will next look.
     alarm: Duration,
-    booted: bool,
 }
 
 pub fn init(state: State) {
@@ -136,7 +135,7 @@ impl State {
     pub fn carry_out_effects(&mut self) {
         while let Some(effect) = self.managers.next_effect() {
             match effect {
-                Effect::StartProcess { process, uid, name, .. } => self.fork(process, uid, &name),
+                Effect::StartProcess { process, uid, name } => self.fork(process, uid, &name),
                 Effect::BindApplication { process, application, providers } => {
                     self.bind(process, &application, &providers);
                     self.send_runner(process);
@@ -155,14 +154,7 @@ impl State {
                     log::info!(target: "ActivityManager", "Process {name} (pid {pid}) has gone: {death}");
                     self.process_gone(pid, &name, visible && death == Death::Crashed);
                 }
-                Effect::LaunchEnded(report) => {
-                    let is_home = report.is_home;
-                    let cost = self.launches.end(report);
-                    if is_home {
-                        self.finish_boot(cost);
-                    }
-                    wake_waiters();
-                }
+                Effect::LaunchEnded(report) => self.launch_ended(report),
                 Effect::OomAdj { pid, adj } => {
                     let ceiling =
                         if adj.is_background() { Priority::BACKGROUND } else { Priority::APP };
@@ -187,26 +179,5 @@ impl State {
         if self.idle_waiters > 0 {
             wake_waiters();
         }
-    }
-
-    /// Home is up, or is not going to be. `cost` is what that took since reset.
-    pub fn finish_boot(&mut self, cost: Option<Stamp>) {
-        if core::mem::replace(&mut self.booted, true) {
-            return;
-        }
-        let announce = || {
-            let init = servicemanager::wait(i_properties::SERVICE)?;
-            let properties = Strong::<dyn IProperties>::from_binder(init);
-            // These are set once: a system_server that has been restarted has no boot to report.
-            if let Some(Stamp { instructions, cycles }) = cost {
-                let _ = properties.set("ro.boottime.home.instructions", &instructions.to_string());
-                let _ = properties.set("ro.boottime.home.cycles", &cycles.to_string());
-            }
-            properties.set("sys.boot_completed", "1")
-        };
-        if let Err(status) = announce() {
-            log::error!(target: "ActivityManager", "Cannot tell init that the boot is over: {status}");
-        }
-        self.managers.broadcasts().announce(Intent::new().with_action(action::BOOT_COMPLETED));
     }
 }

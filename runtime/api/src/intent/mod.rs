@@ -248,13 +248,8 @@ impl Intent {
 
     /// Whether the two intents are the same apart from flags and extras.
     pub fn filter_equals(&self, other: &Self) -> bool {
-        self.component == other.component && self.filter_equals_ignoring_component(other)
-    }
-
-    /// [`filter_equals`](Self::filter_equals), had both intents named the same component.
-    #[doc(hidden)]
-    pub fn filter_equals_ignoring_component(&self, other: &Self) -> bool {
-        self.common == other.common
+        self.component == other.component
+            && self.common == other.common
             && self.action == other.action
             && self.data == other.data
             && self.mime_type == other.mime_type

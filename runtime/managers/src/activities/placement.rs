@@ -76,14 +76,12 @@ impl Launch {
     }
 }
 
-/// The task that a launch goes to.
+/// An existing task that a launch goes to.
 #[derive(Clone, Copy)]
-enum Destination {
-    /// One that was looked for, and matches the launch.
-    Matching(TaskKey),
-    /// The one that the calling activity is in.
-    Callers(TaskKey),
-    New,
+struct Destination {
+    task: TaskKey,
+    /// Whether it was looked for, and matches the launch. If not, it is the calling activity's.
+    matched: bool,
 }
 
 /// What a launch still needs once its task is prepared.
@@ -102,16 +100,13 @@ impl ActivityManager<'_> {
         mut launch: Launch,
     ) -> Result<(StartOutcome, ActivityId), StartError> {
         self.settle_flags(&mut launch);
-        let task = match self.choose_task(&launch) {
-            Destination::New => None,
-            destination @ (Destination::Matching(task) | Destination::Callers(task)) => {
-                let matched = matches!(destination, Destination::Matching(_));
-                if let Some(served) = self.reuse_task(&mut launch, task, matched)? {
-                    return Ok(served);
-                }
-                Some(task)
-            }
-        };
+        let destination = self.choose_task(&launch);
+        if let Some(destination) = destination
+            && let Some(served) = self.reuse_task(&mut launch, destination)?
+        {
+            return Ok(served);
+        }
+        let task = destination.map(|it| it.task);
         match self.single_top(&launch, task) {
             Some(top) if launch.only_if_needed => Ok((StartOutcome::ReturnIntentToCaller, top)),
             Some(top) => {
@@ -169,13 +164,14 @@ impl ActivityManager<'_> {
         launch.identity.intent.set_flags(flags);
     }
 
-    /// Step 2. A result keeps an activity in its caller's task, whatever its launch mode.
-    fn choose_task(&self, launch: &Launch) -> Destination {
+    /// Step 2, where `None` is a new task. A result keeps an activity in its caller's task,
+    /// whatever its launch mode.
+    fn choose_task(&self, launch: &Launch) -> Option<Destination> {
         let hierarchy = &self.state.hierarchy;
         if let Some(source) = launch.source
             && (launch.result_to.is_some() || !launch.has(Flags::NEW_TASK))
         {
-            return Destination::Callers(hierarchy[source].task);
+            return Some(Destination { task: hierarchy[source].task, matched: false });
         }
         let mode = launch.info().launch_mode;
         let task_of = |id: ActivityId| hierarchy[id].task;
@@ -193,7 +189,7 @@ impl ActivityManager<'_> {
             mode != LaunchMode::SingleInstancePerTask
                 || hierarchy.root(task).is_some_and(|it| hierarchy[it].name() == launch.activity())
         });
-        found.map_or(Destination::New, Destination::Matching)
+        found.map(|task| Destination { task, matched: true })
     }
 
     /// The frontmost task that was started for this very activity and document, or failing that,
@@ -229,8 +225,7 @@ impl ActivityManager<'_> {
     fn reuse_task(
         &mut self,
         launch: &mut Launch,
-        task: TaskKey,
-        matched: bool,
+        Destination { task, matched }: Destination,
     ) -> Result<Option<(StartOutcome, ActivityId)>, StartError> {
         let hierarchy = &mut self.state.hierarchy;
         let was_in_front = hierarchy.front_task() == Some(task);

@@ -65,11 +65,23 @@ impl ActivityManager<'_> {
     /// The system goes on as if the report had come.
     pub(super) fn report_overdue(&mut self, id: ActivityId) {
         let activity = self.state.hierarchy[id].name().clone();
-        let (step, ()) = match self.state.hierarchy[id].state {
-            State::Pausing => ("pause", self.set_state(id, State::Paused)),
-            State::Stopping => ("stop", self.set_state(id, State::Stopped)),
-            State::Destroying => ("destroy", self.remove_record(id)),
-            _ => ("resume", self.await_report(id, None)),
+        let step = match self.state.hierarchy[id].state {
+            State::Pausing => {
+                self.set_state(id, State::Paused);
+                "pause"
+            }
+            State::Stopping => {
+                self.set_state(id, State::Stopped);
+                "stop"
+            }
+            State::Destroying => {
+                self.remove_record(id);
+                "destroy"
+            }
+            _ => {
+                self.await_report(id, None);
+                "resume"
+            }
         };
         self.system.emit(Effect::ActivityTimedOut { activity, step });
     }

@@ -126,7 +126,7 @@ impl Rig {
         let result = event(&mut self.managers);
         while let Some(effect) = self.managers.next_effect() {
             match effect {
-                Effect::StartProcess { process, uid, name, .. } => self.fork(process, uid, &name),
+                Effect::StartProcess { process, uid, name } => self.fork(process, uid, &name),
                 Effect::Kill(pid) => self.live.retain(|_, process| process.caller.pid != pid),
                 Effect::BindApplication { process, providers, .. } => {
                     for info in providers {
