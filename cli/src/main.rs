@@ -3,11 +3,12 @@
 
 mod card;
 mod commands;
+mod files;
 mod shell;
 mod terminal;
 
 use clap::Parser;
-use std::io::ErrorKind;
+use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
 /// As `timeout` has them, so that neither is mistaken for a status of the system's shell.
@@ -26,15 +27,21 @@ struct Cli {
 
 fn main() -> ExitCode {
     Cli::parse().command.run().unwrap_or_else(|error| {
-        let status = match error.downcast_ref() {
-            Some(qemu::Error::Io(error)) if error.kind() == ErrorKind::BrokenPipe => {
-                return READER_GONE.into();
-            }
-            Some(qemu::Error::TimedOut(_)) => TIMED_OUT,
-            Some(_) => SYSTEM_FAILED,
-            None => 1,
-        };
-        eprintln!("morula: {error:#}");
+        let status = status_of(&error);
+        if status != READER_GONE {
+            let _ = writeln!(io::stderr(), "morula: {error:#}");
+        }
         status.into()
     })
+}
+
+fn status_of(error: &anyhow::Error) -> u8 {
+    let is_broken_pipe = |error: &io::Error| error.kind() == ErrorKind::BrokenPipe;
+    match error.downcast_ref() {
+        Some(qemu::Error::Io(error)) if is_broken_pipe(error) => READER_GONE,
+        Some(qemu::Error::TimedOut(_)) => TIMED_OUT,
+        Some(_) => SYSTEM_FAILED,
+        None if error.downcast_ref().is_some_and(is_broken_pipe) => READER_GONE,
+        None => 1,
+    }
 }

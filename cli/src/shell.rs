@@ -1,6 +1,6 @@
 //! The three ways to use the system's shell: `-c`, commands on a pipe, and a terminal.
 
-use crate::terminal;
+use crate::{files, terminal};
 use anyhow::Context;
 use builder::SymbolStore;
 use link::{Channel, Stream};
@@ -26,7 +26,7 @@ pub struct ShellArgs {
     #[arg(long, value_name = "PORT")]
     adb: Option<u16>,
     /// Save the screen as it is after the last command
-    #[arg(long, value_name = "FILE.png")]
+    #[arg(long, value_name = "FILE.png", value_parser = files::destination())]
     screenshot: Option<PathBuf>,
 }
 
@@ -161,7 +161,8 @@ impl Lines<'_> {
 
     fn take(&mut self) -> Option<String> {
         let end = self.unread.iter().position(|&byte| byte == b'\n')?;
-        Some(String::from_utf8_lossy(self.unread.drain(..=end).as_slice()).into())
+        let line = self.unread.drain(..=end);
+        Some(String::from_utf8_lossy(line.as_slice()).trim_start_matches('\u{feff}').into())
     }
 }
 

@@ -8,6 +8,8 @@ use std::str::FromStr;
 use std::time::Duration;
 
 pub(crate) const QEMU: &str = "qemu-system-aarch64";
+/// A zero byte ends them.
+pub(crate) const MAX_KERNEL_ARGUMENTS: usize = sys::limits::ARGUMENT_BYTES - 1;
 
 /// A machine that QEMU emulates.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,6 +20,16 @@ pub enum Board {
     Raspi3b,
     /// Any other value of `-machine`. Cores and memory are QEMU's choice unless they are given.
     Other(String),
+}
+
+impl Board {
+    pub(crate) fn is_raspi(&self) -> bool {
+        match self {
+            Self::Virt => false,
+            Self::Raspi3b => true,
+            Self::Other(machine) => machine.starts_with("raspi"),
+        }
+    }
 }
 
 /// What drives the guest's clock.
@@ -45,7 +57,10 @@ impl FromStr for Screen {
     type Err = &'static str;
 
     fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
-        match text.split_once('x').map(|(width, height)| (width.parse(), height.parse())) {
+        match text
+            .split_once(['x', 'X', '×'])
+            .map(|(width, height)| (width.parse(), height.parse()))
+        {
             Some((Ok(width), Ok(height))) if is_supported([width, height]) => {
                 Ok(Self(width, height))
             }
@@ -112,18 +127,28 @@ impl Config {
         }
     }
 
+    /// Whether there can be such a machine. Starting it checks this too.
+    pub fn check(&self) -> Result<()> {
+        let fixed = |what| Err(Error::FixedOnRaspi(what));
+        match (&self.board, self.kernel_arguments.as_ref().map_or(0, String::len)) {
+            // Cut short, its commands would never power off.
+            (_, len) if len > MAX_KERNEL_ARGUMENTS => Err(Error::ArgumentsTooLong(len)),
+            (Board::Raspi3b, _) if self.cores.is_some_and(|it| it != 4) => fixed("four cores"),
+            (Board::Raspi3b, _) if self.memory_mib.is_some_and(|mib| mib != 1024) => {
+                fixed("1024 MiB of memory")
+            }
+            (board, _) if board.is_raspi() && self.screen.is_none() => fixed("a screen"),
+            _ => Ok(()),
+        }
+    }
+
     /// QEMU, booting `image` with the UART on its standard input and output.
     pub(crate) fn command(&self, image: &Path) -> Result<Command> {
+        self.check()?;
         let (machine, cores, memory_mib) = match &self.board {
             Board::Virt => {
                 let cores = if self.clock == Clock::Host { 4 } else { 1 };
                 ("virt", self.cores.or(Some(cores)), self.memory_mib.or(Some(256)))
-            }
-            Board::Raspi3b if self.cores.is_some_and(|cores| cores != 4) => {
-                return Err(Error::FixedOnRaspi("four cores"));
-            }
-            Board::Raspi3b if self.memory_mib.is_some_and(|mib| mib != 1024) => {
-                return Err(Error::FixedOnRaspi("1024 MiB of memory"));
             }
             Board::Raspi3b => ("raspi3b", None, None),
             Board::Other(machine) => (machine.as_str(), self.cores, self.memory_mib),
@@ -141,9 +166,8 @@ impl Config {
         qemu.args(["-machine", machine, "-cpu", &format!("{}{counter}", self.cpu)]).args(clock);
         qemu.args(["-nic", "none", "-monitor", "none"]);
         qemu.args(["-display", if self.window { "gtk,show-cursor=on" } else { "none" }]);
-        match (self.screen, machine.starts_with("raspi")) {
-            (None, true) => return Err(Error::FixedOnRaspi("a screen")),
-            (None, false) => {}
+        match (self.screen, self.board.is_raspi()) {
+            (None, _) => {}
             (Some(Screen(width, height)), true) => {
                 qemu.args(["-global", &format!("bcm2835-fb.xres={width}")]);
                 qemu.args(["-global", &format!("bcm2835-fb.yres={height}")]);
@@ -186,6 +210,14 @@ mod tests {
         assert!(arguments(Config::new(Board::Virt)).contains("-smp 4 -m 256 "));
         assert!(arguments(counted.clone()).contains("-smp 1 "));
         assert!(arguments(Config { cores: Some(2), ..counted }).contains("-smp 2 "));
+    }
+
+    #[test]
+    fn commands_that_the_kernel_would_cut_short_are_refused() {
+        let command = |len| Config::measuring(&"x".repeat(len)).command(Path::new("Image"));
+        let room = MAX_KERNEL_ARGUMENTS - link::RUN_ARGUMENT.len();
+        assert!(command(room).is_ok());
+        assert!(matches!(command(room + 1), Err(Error::ArgumentsTooLong(1024))));
     }
 
     #[test]

@@ -87,12 +87,7 @@ impl Disk {
                 [options.as_bytes(), rest.as_bytes(), &path.join(&b",,"[..])].concat(),
             )
         };
-        let has_slot = match board {
-            Board::Virt => false,
-            Board::Raspi3b => true,
-            Board::Other(machine) => machine.starts_with("raspi"),
-        };
-        if !has_slot {
+        if !board.is_raspi() {
             let device = "virtio-blk-device,drive=data";
             vec!["-drive".into(), drive("if=none,id=data"), "-device".into(), device.into()]
         } else if self.len >= MIB && self.len.is_power_of_two() {

@@ -23,6 +23,11 @@ pub enum Error {
     Device { path: PathBuf, cause: io::Error },
     #[error("raspi3b always has {0}")]
     FixedOnRaspi(&'static str),
+    #[error(
+        "the commands to run at boot take {0} bytes, and the kernel's command line holds {max}",
+        max = crate::config::MAX_KERNEL_ARGUMENTS
+    )]
+    ArgumentsTooLong(usize),
     #[error("the system stopped with a {0}")]
     KernelPanic(String),
     #[error("the serial line carried a damaged frame, or text between frames{}", shown(.0))]

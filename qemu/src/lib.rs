@@ -31,4 +31,4 @@ pub use line::{Deadline, Line};
 pub use machine::Machine;
 pub use process::Qemu;
 pub use remote::Remote;
-pub use session::{Ending, Input, Output, Received, Session};
+pub use session::{Ending, Input, Output, Received, Session, quoted};

@@ -74,7 +74,13 @@ impl Line {
     pub fn open(path: &Path) -> Result<Self> {
         let open = || {
             let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::NONBLOCK | OFlags::CLOEXEC;
-            let device = rustix::fs::open(path, flags, Mode::empty())?;
+            let device =
+                rustix::fs::open(path, flags, Mode::empty()).map_err(|error| match error {
+                    Errno::ACCESS => {
+                        io::Error::other("permission denied; join its group, often dialout")
+                    }
+                    other => other.into(),
+                })?;
             let mut mode =
                 termios::tcgetattr(&device).map_err(|_| io::Error::other("not a serial device"))?;
             rustix::fs::flock(&device, FlockOperation::NonBlockingLockExclusive)

@@ -14,6 +14,11 @@ use std::time::Duration;
 /// Where [`Session::run`] runs its commands. The other channels are the caller's.
 const COMMANDS: Channel = Channel(1);
 
+/// One word to a shell, whatever is in it.
+pub fn quoted(text: &str) -> String {
+    format!("'{}'", text.replace('\'', r"'\''"))
+}
+
 /// What commands printed, and the status of the last.
 #[allow(missing_docs)]
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -33,6 +33,6 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     compiler = args.inputs.into_iter().fold(compiler, Compiler::input);
     compiler =
         args.map.into_iter().fold(compiler, |compiler, (name, path)| compiler.map(name, path));
-    io::stdout().write_all(compiler.generate()?.as_bytes()).map_err(qemu::Error::Io)?;
+    io::stdout().write_all(compiler.generate()?.as_bytes())?;
     Ok(ExitCode::SUCCESS)
 }

@@ -1,7 +1,9 @@
 //! `morula bench`.
 
+use crate::files;
 use anyhow::{Context, ensure};
 use builder::{Flavor, Workspace};
+use instrument::grouped;
 use qemu::bench::{Report, Summary};
 use qemu::{Line, Session};
 use serde_json::{Map, Value, json};
@@ -25,7 +27,7 @@ pub struct Args {
     #[arg(long, value_name = "DEVICE")]
     serial: Option<PathBuf>,
     /// Only write a flame graph of one sample of --metric; or, to a FILE.txt, the same as text
-    #[arg(long, value_name = "FILE.svg", requires = "metric")]
+    #[arg(long, value_name = "FILE.svg", value_parser = files::destination(), requires = "metric")]
     #[arg(conflicts_with_all = ["json", "vs_linux", "serial"])]
     profile: Option<PathBuf>,
     /// Which one to profile, such as binder_call_0. For starts, see `coldstart`
@@ -125,14 +127,6 @@ fn table(report: &Report, linux: Option<&Value>) -> String {
         text.push('\n');
     }
     text
-}
-
-/// With a comma between thousands.
-fn grouped(number: u64) -> String {
-    match number / 1000 {
-        0 => number.to_string(),
-        thousands => format!("{},{:03}", grouped(thousands), number % 1000),
-    }
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! `morula coldstart`.
 
+use crate::files;
 use anyhow::{Context, ensure};
 use builder::{Flavor, Workspace};
 use instrument::baseline::Baseline;
@@ -20,7 +21,8 @@ pub struct Args {
     /// The app to start [default: that of the last --app, or else morula.hello]
     package: Option<String>,
     /// Add an app to the image: its folder, or a package
-    #[arg(long = "app", value_name = "DIR|PACKAGE", conflicts_with = "serial")]
+    #[arg(long = "app", value_name = "DIR|PACKAGE", value_parser = files::existing())]
+    #[arg(conflicts_with = "serial")]
     apps: Vec<PathBuf>,
     #[command(flatten)]
     cause: CauseArgs,
@@ -28,16 +30,18 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     /// Write a Chrome trace, which Perfetto opens
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = files::destination())]
     trace: Option<PathBuf>,
     /// Write a flame graph of every instruction; or, to a FILE.txt, the same as text
-    #[arg(long, value_name = "FILE.svg", conflicts_with = "serial")]
+    #[arg(long, value_name = "FILE.svg", value_parser = files::destination())]
+    #[arg(conflicts_with = "serial")]
     profile: Option<PathBuf>,
     /// Show the change from an earlier --json, and fail if the total has grown too much
     #[arg(long, value_name = "FILE")]
     baseline: Option<PathBuf>,
     /// How much the total may grow
-    #[arg(long, value_name = "PERCENT", default_value = "2", requires = "baseline", value_parser = percentage)]
+    #[arg(long, value_name = "PERCENT", default_value = "2", value_parser = percentage)]
+    #[arg(requires = "baseline")]
     threshold: f64,
     /// Count cycles on the board at this serial device
     #[arg(long, value_name = "DEVICE")]
@@ -92,7 +96,6 @@ fn percentage(text: &str) -> Result<f64, &'static str> {
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let baseline = args.baseline.as_deref().map(read_baseline).transpose()?;
-    [&args.trace, &args.profile].into_iter().flatten().try_for_each(|file| check_folder(file))?;
     let workspace = Workspace::locate()?;
     let (scenario, measurement) = match &args.serial {
         Some(device) => measure_on_board(&args, &workspace, device)?,
@@ -106,7 +109,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
                 "the start makes more events than the trace keeps"
             })?;
         let methods = chrome::Methods::of(workspace.root(), &args.apps);
-        write(file, &chrome::render(&scenario, recording, &methods).to_string())?;
+        files::write(file, chrome::render(&scenario, recording, &methods).to_string())?;
     }
 
     let report = Report::of(&measurement);
@@ -149,7 +152,13 @@ fn measure_on_board(
     device: &Path,
 ) -> anyhow::Result<(Scenario, Measurement)> {
     let package = args.package.as_deref().unwrap_or(DEFAULT_PACKAGE);
-    let scenario = Scenario::new(package, args.cause.cause())?;
+    let cause = args.cause.cause();
+    ensure!(
+        !matches!(cause, Cause::Service(None) | Cause::Broadcast(None) | Cause::Provider(None)),
+        "a board's manifests are not known here, so name the component: \
+         --service=CLASS, --broadcast=CLASS or --provider=URI"
+    );
+    let scenario = Scenario::new(package, cause)?;
     let mut session =
         Session::connect(Line::open(device)?, workspace.symbols(), Some(BOARD_TIMEOUT))?;
     session.wait_for_boot()?;
@@ -159,24 +168,12 @@ fn measure_on_board(
 }
 
 fn read_baseline(file: &Path) -> anyhow::Result<Baseline> {
-    let text =
-        std::fs::read_to_string(file).with_context(|| format!("cannot read {}", file.display()))?;
+    let text = files::read_text(file).with_context(|| format!("cannot read {}", file.display()))?;
     Baseline::parse(&text)
         .with_context(|| format!("{} is not from `coldstart --json`", file.display()))
 }
 
-/// Before the build, so that a mistyped path does not cost a whole run.
-fn check_folder(file: &Path) -> anyhow::Result<()> {
-    let folder = file.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    ensure!(folder.is_dir(), "cannot write {}: there is no such folder", file.display());
-    Ok(())
-}
-
 pub fn write_profile(file: &Path, profile: &Profile) -> anyhow::Result<()> {
     let as_text = file.extension().is_some_and(|extension| extension == "txt");
-    write(file, &if as_text { profile.to_string() } else { profile.flame_graph() })
-}
-
-fn write(file: &Path, text: &str) -> anyhow::Result<()> {
-    std::fs::write(file, text).with_context(|| format!("cannot write {}", file.display()))
+    files::write(file, if as_text { profile.to_string() } else { profile.flame_graph() })
 }

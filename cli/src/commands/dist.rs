@@ -1,9 +1,11 @@
 //! `morula dist`.
 
 use super::test::succeed;
+use crate::files;
 use anyhow::Context;
 use builder::{Flavor, Workspace};
 use std::env::consts::{ARCH, OS};
+use std::io::{Write, stdout};
 use std::path::PathBuf;
 use std::process::{Command, ExitCode};
 
@@ -11,7 +13,7 @@ use std::process::{Command, ExitCode};
 #[derive(clap::Args)]
 pub struct Args {
     /// Where to put it [default: target/morula/morula-VERSION-ARCH-OS.tar.gz]
-    #[arg(short, value_name = "FILE")]
+    #[arg(short, long, value_name = "FILE", value_parser = files::destination())]
     output: Option<PathBuf>,
     /// Ship the command that is running, and do not build an optimised one
     #[arg(long)]
@@ -34,6 +36,6 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     // tar would take a relative path with a colon for one on another host.
     let archive = std::path::absolute(archive)?;
     succeed(Command::new("tar").arg("-czf").arg(&archive).arg("-C").arg(stage.path()).arg(name))?;
-    println!("{}", archive.display());
+    writeln!(stdout(), "{}", archive.display())?;
     Ok(ExitCode::SUCCESS)
 }

@@ -7,7 +7,7 @@ use builder::Flavor;
 use indicatif::{HumanBytes, ProgressBar, ProgressStyle};
 use rustix::fs::OFlags;
 use std::fs::File;
-use std::io;
+use std::io::{self, Write};
 use std::os::unix::fs::{FileExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -66,7 +66,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     #[cfg(target_os = "linux")]
     rustix::fs::fadvise(&card, 0, None, rustix::fs::Advice::DontNeed)?;
     verify(&image, &card)?;
-    println!("Wrote and verified {device}.");
+    writeln!(io::stdout(), "Wrote and verified {device}.")?;
     Ok(ExitCode::SUCCESS)
 }
 

@@ -1,18 +1,20 @@
 //! `morula image`.
 
 use crate::card::{self, firmware::Firmware};
+use crate::files;
 use anyhow::{Context, ensure};
 use builder::{Flavor, Workspace};
 use std::fs::{File, Permissions};
+use std::io::{Write, stdout};
 use std::os::unix::fs::PermissionsExt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 /// Write the image of an SD card for the Raspberry Pi 3B, 3B+, Zero 2 W and 4B
 #[derive(clap::Args)]
 pub struct Args {
     /// The file to write
-    #[arg(short, long, value_name = "FILE")]
+    #[arg(short, long, value_name = "FILE", value_parser = files::destination())]
     output: PathBuf,
     /// A folder with the Pi's firmware and device trees, without which the card does not boot
     #[arg(long, value_name = "DIR")]
@@ -34,19 +36,19 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
 
     // The file that is there stays until its successor is whole.
     let image = (tempfile::Builder::new().permissions(Permissions::from_mode(0o666)))
-        .tempfile_in(output.parent().unwrap_or(Path::new("")))
+        .tempfile_in(files::folder_of(output))
         .with_context(cannot_write)?;
     build(image.as_file(), &firmware, if args.bench { Flavor::Bench } else { Flavor::System })?;
     image.persist(output).with_context(cannot_write)?;
 
-    let coverage = firmware.coverage();
+    let (coverage, name, mut out) = (firmware.coverage(), output.display(), stdout());
     if coverage.boots.is_empty() {
-        println!("Wrote {}. It has no firmware, so the card will not boot yet.", output.display());
+        writeln!(out, "Wrote {name}. It has no firmware, so the card will not boot yet.")?;
     } else {
-        println!("Wrote {}, for: {}.", output.display(), coverage.boots.join(", "));
+        writeln!(out, "Wrote {name}, for: {}.", coverage.boots.join(", "))?;
     }
     if !coverage.lacking.is_empty() {
-        println!("{}", coverage.advice());
+        writeln!(out, "{}", coverage.advice())?;
     }
     Ok(ExitCode::SUCCESS)
 }

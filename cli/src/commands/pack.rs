@@ -1,7 +1,9 @@
 //! `morula pack`.
 
-use anyhow::Context;
+use crate::files;
+use anyhow::{Context, anyhow};
 use builder::{Workspace, developer_key};
+use std::io::{Write, stdout};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -11,7 +13,7 @@ pub struct Args {
     /// The app's folder
     #[arg(value_name = "DIR", default_value = ".")]
     directory: PathBuf,
-    /// Where the package goes [default: DIR/PACKAGE.mpk]
+    /// The file to write, or a folder to put it in [default: DIR/PACKAGE.mpk]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// The key, which is made on first use [default: $MORULA_KEY, or ~/.config/morula/developer.key]
@@ -20,6 +22,10 @@ pub struct Args {
 }
 
 pub fn run(Args { directory, output, key }: Args) -> anyhow::Result<ExitCode> {
+    if let Some(file) = output.as_ref().filter(|it| !it.is_dir()) {
+        files::check_destination(file)
+            .map_err(|why| anyhow!("cannot write {}: {why}", file.display()))?;
+    }
     let contents = Workspace::locate()?.build_app(&directory)?.contents;
     let bytes = contents.pack(Some(&developer_key(key.as_deref())?));
     let bytes = bytes.with_context(|| directory.display().to_string())?;
@@ -27,7 +33,7 @@ pub fn run(Args { directory, output, key }: Args) -> anyhow::Result<ExitCode> {
     if output.is_dir() {
         output.push(format!("{}.{}", contents.manifest.package(), package::EXTENSION));
     }
-    std::fs::write(&output, bytes).with_context(|| output.display().to_string())?;
-    println!("{}", output.display());
+    files::write(&output, bytes)?;
+    writeln!(stdout(), "{}", output.display())?;
     Ok(ExitCode::SUCCESS)
 }

@@ -1,5 +1,6 @@
 //! `morula run`.
 
+use crate::files;
 use crate::shell::ShellArgs;
 use builder::{Flavor, Workspace};
 use clap::{ValueEnum, value_parser};
@@ -23,7 +24,7 @@ pub struct Args {
     #[arg(long)]
     icount: bool,
     /// Boot with this app installed: its folder, which is built first, or its package
-    #[arg(long = "app", value_name = "DIR|PACKAGE")]
+    #[arg(long = "app", value_name = "DIR|PACKAGE", value_parser = files::existing())]
     apps: Vec<PathBuf>,
     /// Keep apps and their data in this file, which is made if it is missing
     #[arg(long, value_name = "FILE")]
@@ -83,6 +84,8 @@ impl Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let config = args.config();
+    config.check()?;
     let workspace = Workspace::locate()?;
     let mut system = workspace.build(match args.with {
         None => Flavor::System,
@@ -94,7 +97,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     }
     let wanted = !(args.no_screen || args.no_window || args.shell.has_commands());
     let window = wanted && desktop::is_named() && can_open_window(&workspace);
-    let (qemu, line) = Config { window, ..args.config() }.start(&system)?;
+    let (qemu, line) = Config { window, ..config }.start(&system)?;
     if args.gdb.is_some() {
         eprintln!(
             "Stopped at reset. Attach with: gdb-multiarch -x {}",

@@ -2,6 +2,7 @@
 
 use anyhow::{Context, bail, ensure};
 use builder::{Flavor, Target, Workspace};
+use std::io::{Write, stdout};
 use std::process::{Command, ExitCode};
 use std::time::Instant;
 
@@ -52,7 +53,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     if !steps.failed.is_empty() {
         bail!("failed: {}", steps.failed.join(", "));
     }
-    println!("All checks passed.");
+    writeln!(stdout(), "All checks passed.")?;
     Ok(ExitCode::SUCCESS)
 }
 

@@ -13,7 +13,7 @@ pub enum Error {
     Machine(#[from] qemu::Error),
     #[error(transparent)]
     Io(#[from] std::io::Error),
-    #[error("{0:?} is not a package's name, such as morula.hello")]
+    #[error("{0:?} is not a package's name, such as morula.hello; --app takes a folder or a file")]
     BadPackageName(String),
     #[error("the image has no package {wanted}; it has {}; --app adds one", .known.join(", "))]
     NoSuchPackage { wanted: String, known: Vec<String> },

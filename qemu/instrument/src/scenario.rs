@@ -4,7 +4,7 @@ use crate::recording::{Recording, Start};
 use crate::{Error, Result};
 use builder::System;
 use morula_api::Manifest;
-use qemu::{Config, Session};
+use qemu::{Config, Session, quoted};
 use std::time::Duration;
 use sys::trace::{self, Mode, Phase};
 
@@ -89,7 +89,7 @@ impl Scenario {
             let known = manifests.iter().map(|it| it.package().into()).collect();
             return Err(Error::NoSuchPackage { wanted: wanted.into(), known });
         };
-        let class = |component: &morula_api::ComponentInfo| component.name.class().to_owned();
+        let class = |component: &morula_api::ComponentInfo| component.name.short_class().to_owned();
         match &mut self.cause {
             Cause::Service(open @ None) => {
                 *open = manifest.services.first().map(|it| class(it.info.as_ref()));
@@ -120,7 +120,7 @@ impl Scenario {
             Cause::Cold | Cause::Boot => (stop, open),
             // Back destroys an activity that the launcher did not start, and leaves its process.
             Cause::Warm => {
-                let entry = format!("pm resolve-activity --components -a {MAIN} -p {package}");
+                let entry = format!("pm resolve-activity --components {package}");
                 let start = format!("am start -W --activity-clear-task -n \"$({entry})\"");
                 (format!("{start} && {REST} && input keyevent BACK"), open)
             }
@@ -232,8 +232,6 @@ impl Scenario {
     }
 }
 
-const MAIN: &str = "android.intent.action.MAIN -c android.intent.category.LAUNCHER";
-
 /// The machine of the benchmarks, running `script` and then powering off.
 pub(crate) fn unattended(script: &str) -> Config {
     let config = Config::measuring(&format!("{}; poweroff", with_ending(script)));
@@ -257,15 +255,27 @@ fn other_lines(output: &str) -> String {
     lines[lines.len().saturating_sub(20)..].join("\n")
 }
 
-/// One word to the shell, whatever is in it.
-pub(crate) fn quoted(text: &str) -> String {
-    format!("'{}'", text.replace('\'', r"'\''"))
-}
-
 /// The image's packages, each with its ELF.
 pub(crate) fn packages(system: &System) -> impl Iterator<Item = (Manifest, &[u8])> {
     system.files().filter_map(|(_, bytes)| {
         let package = package::Package::parse(bytes).ok()?;
         Some((package.manifest().ok()?, &bytes[package.code_offset()..]))
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_start_of_a_long_name_fits_the_kernels_command_line() {
+        let (package, class) =
+            (format!("a.{}", "b".repeat(70)), Some(".sync.UploadService".into()));
+        let components = [Cause::Service(class.clone()), Cause::Broadcast(class)];
+        for cause in [Cause::Cold, Cause::Warm, Cause::Hot].into_iter().chain(components) {
+            let machine = Scenario::new(&package, cause).unwrap().machine(&[Mode::Switches]);
+            let arguments = machine.unwrap().kernel_arguments.unwrap();
+            assert!(arguments.len() < sys::limits::ARGUMENT_BYTES, "{arguments}");
+        }
+    }
 }

@@ -71,7 +71,7 @@ impl Profile {
         let window = scenario.start_in(&recording).and_then(|start| {
             Some(Window::Records { after: start.phases[0].index, until: start.end.index? })
         });
-        let window = window.ok_or_else(|| Error::Unfinished(output))?;
+        let window = window.ok_or(Error::Unfinished(output))?;
         let of = scenario.package().map(|package| format!(" of {package}")).unwrap_or_default();
         let root = stacks::replay(&execution, &recording, &symbols, window)?;
         Ok(Self { title: format!("The {}{of}", scenario.cause.name()), root })
@@ -80,7 +80,7 @@ impl Profile {
     /// Takes one sample of one of `bench`'s metrics. `system` must hold the benchmarks.
     pub fn of_metric(system: &System, metric: &str) -> Result<Self> {
         let symbols = Symbols::load(system, None)?;
-        let script = format!("bench --traced {} && trace dump", scenario::quoted(metric));
+        let script = format!("bench --traced {} && trace dump", qemu::quoted(metric));
         let (output, execution) =
             Execution::log(scenario::unattended(&script), system, &symbols, false)?;
         let recording = Recording::parse_all(&scenario::finished(output.clone())?)?.pop();

@@ -141,17 +141,12 @@ impl Symbols {
         &self.all[id.0]
     }
 
-    /// The addresses of a function of the kernel's trace.
-    pub(super) fn kernel_range(&self, name: &str) -> Result<std::ops::Range<u64>> {
-        let functions = &self.code(Self::KERNEL).functions;
-        let index = functions.iter().position(|(_, it)| it.strip_prefix(TRACE) == Some(name));
-        let cause = format!("there is no function {TRACE}{name}");
-        let index = index.ok_or(Error::Symbols { path: self.kernel_path.clone(), cause })?;
-        Ok(functions[index].0..functions.get(index + 1).map_or(u64::MAX, |next| next.0))
-    }
-
+    /// The address of a function of the kernel's trace.
     pub(super) fn kernel_function(&self, name: &str) -> Result<u64> {
-        Ok(self.kernel_range(name)?.start)
+        let mut functions = self.code(Self::KERNEL).functions.iter();
+        let found = functions.find(|(_, it)| it.strip_prefix(TRACE) == Some(name));
+        let cause = format!("there is no function {TRACE}{name}");
+        Ok(found.ok_or(Error::Symbols { path: self.kernel_path.clone(), cause })?.0)
     }
 
     /// What a process of this name runs: a program, and perhaps an app. One that is named after no
