@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 /// What else lies at the top of a checkout is its user's.
-const TOP: [&str; 16] = [
+const TOP: [&str; 17] = [
     ".cargo",
     "Cargo.lock",
     "Cargo.toml",
@@ -20,6 +20,7 @@ const TOP: [&str; 16] = [
     "linker",
     "qemu",
     "runtime",
+    "rustfmt.toml",
     "x",
 ];
 
