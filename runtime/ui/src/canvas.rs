@@ -48,7 +48,9 @@ impl<'a> Canvas<'a> {
 
     /// The same canvas, on which only `clip` can change.
     pub fn clipped(&mut self, clip: Rect) -> Canvas<'_> {
-        Canvas { clip: self.clip.intersect(self.place(clip)), pixels: self.pixels, ..*self }
+        // Cut down first, as moving a rectangle that is wider than `i32::MAX` would narrow it.
+        let clip = self.place(clip.intersect(self.bounds()));
+        Canvas { clip: self.clip.intersect(clip), pixels: self.pixels, ..*self }
     }
 
     /// Replaces every pixel, even if `color` is not opaque.

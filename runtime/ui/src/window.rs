@@ -76,11 +76,13 @@ impl<S, C> Window<S, C> {
         pixels: Option<&mut [u32]>,
     ) -> Damage {
         self.state.frame += 1;
+        // Only once more: a view whose key is new each time would lose the focus for ever.
+        let mut is_second = false;
         let scene = loop {
             let Layout { scene, targets, lists, .. } =
                 Layout::of(view(), self.size, &mut self.state, self.typeface);
             (self.targets, self.lists) = (targets, lists);
-            if !self.state.focus.settle(&self.targets) {
+            if !self.state.focus.settle(&self.targets) || core::mem::replace(&mut is_second, true) {
                 break scene;
             }
         };

@@ -190,3 +190,15 @@ proptest! {
         prop_assert!(by_parts == rig.pixels);
     }
 }
+
+#[test]
+fn a_field_whose_key_is_never_the_same_still_makes_a_frame() {
+    let (mut window, mut made) = (Window::<(), ()>::new(font::glyph), 0);
+    window.reset(SIZE, Color::BACKGROUND);
+    let view = || {
+        made += 1;
+        assert!(made <= 2, "it is laid out again and again");
+        View::text_field("", "", |(), _| {}).key(made)
+    };
+    assert!(!window.frame(view, Some(&mut vec![0; SIZE.area()])).is_empty());
+}
