@@ -1,5 +1,5 @@
 //! Compiles the timer's interface.
 
 fn main() {
-    morula_aidl::Compiler::new().binder_crate("morula_sdk::binder").input("aidl").build();
+    morula_aidl::Compiler::for_app().input("aidl").build();
 }

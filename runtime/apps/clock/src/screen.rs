@@ -32,7 +32,10 @@ impl Activity for Main {
                 ConnectionEvent::Connected(binder) => Some(Strong::from_binder(binder)),
                 _ => None,
             };
-            this.post(|this, _| this.timer = timer);
+            this.post(|this, _| {
+                this.timer = timer;
+                this.read_timer();
+            });
         });
         self.connection = connection.inspect_err(|error| cx.toast(&error.to_string())).ok();
         self.tick(cx);
@@ -76,9 +79,13 @@ fn start(cx: &Context, seconds: i32) {
 }
 
 impl Main {
-    fn tick(&mut self, _: &mut ActivityContext) {
+    fn read_timer(&mut self) {
         let left = self.timer.as_ref().and_then(|timer| timer.remaining().ok());
         self.millis_left = left.unwrap_or(0) as u64;
+    }
+
+    fn tick(&mut self, _: &mut ActivityContext) {
+        self.read_timer();
         self.ticks.post_delayed(TICK, Self::tick);
     }
 
