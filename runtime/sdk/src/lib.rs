@@ -115,4 +115,6 @@ pub mod __private {
 /// The manual's examples. Whole files, which it marks `ignore`, are built by the end-to-end tests.
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/apps.md")]
+#[doc = include_str!("../../../docs/screen.md")]
+#[doc = include_str!("../../../docs/storage.md")]
 struct Manual;
