@@ -10,6 +10,7 @@ pub mod activities;
 mod by_uid;
 pub mod components;
 mod effects;
+mod footprint;
 pub mod intent_args;
 mod managers;
 pub mod packages;

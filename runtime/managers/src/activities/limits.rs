@@ -5,6 +5,7 @@ use morula_api::{ActivityInfo, Bundle, Callback, Intent, StartError, Uid};
 use super::ActivityManager;
 use super::record::{ActivityId, Memory, Record};
 use super::task::Identity;
+use crate::footprint::{bundle_bytes, intent_bytes};
 
 /// Activities of one app, finishing ones included.
 const MAX_ACTIVITIES: usize = 256;
@@ -59,7 +60,7 @@ impl ActivityManager<'_> {
         sender: Uid,
         intent: &Intent,
     ) -> Result<(), StartError> {
-        let (app, size) = (receiver.component.uid(), intent.size());
+        let (app, size) = (receiver.component.uid(), intent_bytes(intent));
         let limit = if is_outsider(sender, app) { MAX_BYTES_FOR_OUTSIDERS } else { MAX_BYTES };
         if size > SMALL_INTENT_BYTES && self.bytes_kept(app) + size > limit {
             return Err(StartError::TooLarge(receiver.component.name.clone()));
@@ -72,7 +73,7 @@ impl ActivityManager<'_> {
         let Some(saved) = saved else { return };
         self.state.hierarchy[id].memory = Memory::Lost;
         let app = self.state.hierarchy[id].uid();
-        if saved.is_empty() || self.bytes_kept(app) + saved.size() <= MAX_BYTES {
+        if saved.is_empty() || self.bytes_kept(app) + bundle_bytes(&saved) <= MAX_BYTES {
             let record = &mut self.state.hierarchy[id];
             record.memory = Memory::Saved(saved);
             record.attempts.launches = 0;
@@ -81,7 +82,8 @@ impl ActivityManager<'_> {
 
     fn bytes_kept(&self, app: Uid) -> usize {
         let hierarchy = &self.state.hierarchy;
-        let tasks = hierarchy.tasks_of(app).map(|task| hierarchy[task].identity.intent.size());
+        let tasks =
+            hierarchy.tasks_of(app).map(|task| intent_bytes(&hierarchy[task].identity.intent));
         tasks.chain(hierarchy.records_of(app).map(|id| size_of_record(&hierarchy[id]))).sum()
     }
 }
@@ -96,13 +98,13 @@ fn size_of_callbacks(callbacks: &[Callback]) -> usize {
         Callback::Result(result) => result.data.as_ref(),
         _ => None,
     });
-    intents.map(Intent::size).sum()
+    intents.map(intent_bytes).sum()
 }
 
 fn size_of_record(record: &Record) -> usize {
     let saved = match &record.memory {
-        Memory::Saved(bundle) => bundle.size(),
+        Memory::Saved(bundle) => bundle_bytes(bundle),
         Memory::Fresh | Memory::Lost => 0,
     };
-    saved + record.intent.size() + size_of_callbacks(&record.pending)
+    saved + intent_bytes(&record.intent) + size_of_callbacks(&record.pending)
 }

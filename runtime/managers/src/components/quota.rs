@@ -6,15 +6,13 @@ use alloc::collections::BTreeMap;
 use alloc::sync::{Arc, Weak};
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use morula_api::{Bundle, ComponentError, ErrorKind, Intent, Uid};
+use morula_api::{ComponentError, ErrorKind, Uid};
 
 /// What the system keeps, at one time, of one app's starts, bindings, broadcasts, receivers,
 /// references, observers and grants together.
 pub const QUOTA_BYTES: usize = 2 << 20;
 /// What each of those counts for, apart from its intent, filter or URI.
 const RECORD_BYTES: usize = 512;
-/// An object is small in a parcel, but takes one of system_server's handles.
-const OBJECT_BYTES: usize = 1024;
 
 /// What each uid has in use.
 #[derive(Default)]
@@ -83,13 +81,4 @@ impl Quotas {
     pub fn used(&self, uid: Uid) -> usize {
         self.0.get(&uid).map_or(0, |account| account.load(Relaxed))
     }
-}
-
-pub(super) fn intent_bytes(intent: &Intent) -> usize {
-    let name = intent.component().map_or(0, |name| name.as_str().len());
-    name + intent.size() + intent.extras().object_count() * OBJECT_BYTES
-}
-
-pub(super) fn bundle_bytes(bundle: &Bundle) -> usize {
-    bundle.size() + bundle.object_count() * OBJECT_BYTES
 }

@@ -6,7 +6,7 @@ use conformance::{Deed, PACKAGE, intent};
 use managers::activities::{BadToken, LaunchEnd};
 use managers::processes::{AttachError, Death};
 use managers::{Caller, Effect};
-use morula_api::{Intent, LaunchKind, Pid, Report, ResultCode, StartError, StartRequest};
+use morula_api::{Intent, LaunchKind, Pid, Report, ResultCode, StartError, StartRequest, Value};
 
 use crate::rig::{HOME, Rig, SHELL, app, plain_app, to};
 
@@ -223,4 +223,14 @@ fn no_app_can_fill_the_systems_memory() {
         (0..100).map(|_| rig.world.event(|it| it.activities().start(SHELL, again.clone().into())));
     assert!(matches!(starts.nth(63), Some(Ok(_))));
     assert!(matches!(starts.next(), Some(Err(StartError::TooMuchPending(_)))));
+}
+
+#[test]
+fn no_app_can_use_up_the_systems_handles() {
+    let mut rig = rig();
+    rig.start(intent("A"));
+    let objects = (0..1000).map(|_| Value::Binder(binder::Binder::new(())));
+    let laden = intent("B").with_extra("objects", objects.collect::<Value>());
+    let outcomes = [(); 5].map(|()| rig.top_does(Deed::start(laden.clone())));
+    assert!(matches!(outcomes, [Ok(()), .., Err(StartError::TooLarge(_))]), "{outcomes:?}");
 }

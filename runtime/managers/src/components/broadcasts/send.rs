@@ -13,8 +13,8 @@ use morula_api::{
 
 use super::{Broadcast, BroadcastManager, Chain, Target};
 use crate::Caller;
-use crate::components::quota::{bundle_bytes, intent_bytes};
 use crate::components::{Client, Registration, Result, denied, refusal};
+use crate::footprint::{bundle_bytes, intent_bytes};
 
 /// What makes a broadcast an ordered one.
 #[derive(Debug, Default)]

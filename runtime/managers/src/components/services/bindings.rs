@@ -12,8 +12,9 @@ use morula_api::{BindFlags, ComponentError, ConnectionEvent, Intent, ServiceComm
 use super::calls::Purpose;
 use super::{Result, ServiceId, ServiceManager, Stage};
 use crate::Caller;
-use crate::components::quota::{Charge, intent_bytes};
+use crate::components::quota::Charge;
 use crate::components::{Client, Key, Notice, Registration, keys_of, number_taken};
+use crate::footprint::intent_bytes;
 use crate::processes::ProcessId;
 
 /// A binding with no client is kept for the next one, unless the service has more than this many.

@@ -12,7 +12,8 @@ use super::calls::Purpose;
 use super::{Result, ServiceId, ServiceManager, ServiceTimer, Stage};
 use crate::Caller;
 use crate::components::Grant;
-use crate::components::quota::{Charge, intent_bytes};
+use crate::components::quota::Charge;
+use crate::footprint::intent_bytes;
 use crate::processes::{Overdue, ProcessId};
 
 /// A start is given up when this many instances have died inside it,
