@@ -5,6 +5,7 @@ use crate::sched::ThreadRef;
 use binder_driver::{Host, MemoryKey, ProcessKey, ThreadKey};
 use bytemuck::cast_slice;
 use sys::binder::Event;
+use sys::layout::PAGE;
 use sys::{Access, Priority, Result, Tid};
 use vm::{Machine, Physical, rest_of_page};
 
@@ -80,11 +81,31 @@ impl Host for Executive {
         offset: u32,
         len: u32,
     ) -> Result<()> {
-        let (offset, len) = (offset as usize, len as usize);
-        if len > rest_of_page(address).min(rest_of_page(offset)) {
-            return self.copy_across_pages((sender, address), (receiver, offset), len);
+        if self.try_copy(sender, address, receiver, offset, len) {
+            return Ok(());
         }
-        self.copy_within_pages((sender, address), (receiver, offset), len)
+        self.copy_across_pages((sender, address), (receiver, offset as usize), len as usize)
+    }
+
+    /// The sender's space is this core's, so the MMU knows where its data is.
+    #[inline(always)]
+    fn try_copy(
+        &mut self,
+        _: ProcessKey,
+        address: usize,
+        receiver: ProcessKey,
+        offset: u32,
+        len: u32,
+    ) -> bool {
+        let (offset, len) = (offset as usize, len as usize);
+        if (address % PAGE).max(offset % PAGE) + len <= PAGE
+            && let Some(to) = self.processes[receiver].space.known_in_buffer(offset)
+            && let Some(from) = self.ram.machine.readable(address)
+        {
+            self.ram.copy(from, to, len);
+            return true;
+        }
+        false
     }
 
     #[inline(always)]

@@ -81,6 +81,16 @@ impl Kernel {
         self.settle()
     }
 
+    /// The same, for work that has a short way. If that gives up, it has changed nothing.
+    #[inline(never)]
+    pub fn run_either(
+        &mut self,
+        short: impl FnOnce(&mut Self) -> Option<()>,
+        general: impl FnOnce(&mut Self),
+    ) -> Option<Resumption> {
+        if short(self).is_some() { self.settle() } else { self.run(general) }
+    }
+
     #[inline(always)]
     fn settle(&mut self) -> Option<Resumption> {
         let next = self.executive.scheduler.settle();

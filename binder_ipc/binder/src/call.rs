@@ -41,7 +41,7 @@ impl Drop for Reply {
 impl Binder {
     /// Calls the object and waits for its reply. Meanwhile this thread serves any call that the
     /// object makes back to this process.
-    #[inline]
+    #[inline(always)]
     pub fn transact(&self, code: u32, data: &Parcel) -> Result<Reply> {
         let handle = match self.0 {
             Target::Remote(handle) => handle,
@@ -51,8 +51,10 @@ impl Binder {
         // SAFETY: `data` keeps the request valid, and `self` the handle.
         unsafe { (abi::transport()?.transact)(handle, &data.lend(code, 0), &mut message) }
             .into_result()?;
-        let reply = Reply(Source::Lent(message));
-        if message.flags & abi::FAILURE != 0 { Err(failure(reply.reader())) } else { Ok(reply) }
+        if message.flags & abi::FAILURE != 0 {
+            return Err(failure(Reply(Source::Lent(message)).reader()));
+        }
+        Ok(Reply(Source::Lent(message)))
     }
 
     /// Calls the object without waiting. Such calls to one object run in order, one at a time. As on
@@ -70,6 +72,7 @@ impl Binder {
         unsafe { (abi::transport()?.transact)(handle, &request, &mut unused) }.into_result()
     }
 
+    #[inline(never)]
     fn transact_here(
         &self,
         node: NonNull<Node>,

@@ -60,6 +60,11 @@ impl Room {
     }
 }
 
+#[inline(always)]
+fn size_for(words: u32) -> u32 {
+    (4 * words.max(1)).next_multiple_of(GRAIN)
+}
+
 /// A room that is free now, and can be taken without allocating.
 pub struct Vacancy {
     pub room: Room,
@@ -103,18 +108,54 @@ impl Rooms {
         sender: Pid,
         pay: impl FnMut(usize) -> Result<()>,
     ) -> Sending<Vacancy> {
-        let size = ((4 * (words + objects)).saturating_sub(1) | (GRAIN - 1)) + 1;
-        let top = self.top();
-        let goes_on_top = (top < LOW || self.count() > FEW)
-            && top + size <= UNCONTENDED
-            && self.list.len() < self.list.capacity();
-        let (before, offset, sharer) = if goes_on_top {
-            (None, top, NOBODY)
-        } else {
-            self.search(size, purpose, sender, pay)?
+        let size = size_for(words + objects);
+        let (before, offset, sharer) = match self.place_on_top(size) {
+            Some(top) => (None, top, NOBODY),
+            None => self.search(size, purpose, sender, pay)?,
         };
         let room = Room { offset, end: offset + size, words, objects, purpose, sharer, queued };
         Ok(Vacancy { room, before })
+    }
+
+    /// Finds room without a search, for a parcel that has no objects and is handed over at once.
+    #[inline(always)]
+    pub fn on_top(&self, words: u32, purpose: Purpose) -> Option<Vacancy> {
+        let offset = self.place_on_top(size_for(words))?;
+        let (end, sharer) = (offset + size_for(words), NOBODY);
+        let room = Room { offset, end, words, objects: 0, purpose, sharer, queued: false };
+        Some(Vacancy { room, before: None })
+    }
+
+    #[inline(always)]
+    fn place_on_top(&self, size: u32) -> Option<u32> {
+        let top = self.top();
+        let fits = (top < LOW || self.count() > FEW)
+            && top + size <= UNCONTENDED
+            && self.list.len() < self.list.capacity();
+        fits.then_some(top)
+    }
+
+    /// What the last room is for, if that is `buffer`, has no objects and is of nobody's share.
+    #[inline(always)]
+    pub fn plain_last(&self, buffer: Buffer) -> Option<Purpose> {
+        let room = self.list.last().filter(|room| room.address() == buffer && !room.queued)?;
+        (room.objects == 0 && room.sharer == NOBODY).then_some(room.purpose)
+    }
+
+    /// Frees [that room](Self::plain_last), which is not a oneway call's.
+    #[inline(always)]
+    pub fn free_plain_last(&mut self) {
+        self.used -= self.pop().map_or(0, |room| room.size());
+    }
+
+    #[inline(always)]
+    fn pop(&mut self) -> Option<Room> {
+        let last = self.list.pop()?;
+        if self.list.len() == self.first {
+            self.first = 0;
+            self.list.clear();
+        }
+        Some(last)
     }
 
     #[cold]
@@ -216,12 +257,7 @@ impl Rooms {
         let is_last = self.list.last().is_some_and(is_it)
             || !self.list.get(self.first).is_some_and(is_it) && self.move_to_an_end(buffer)?;
         let room = if is_last {
-            let last = self.list.pop()?;
-            if self.list.len() == self.first {
-                self.first = 0;
-                self.list.clear();
-            }
-            last
+            self.pop()?
         } else {
             self.first += 1;
             self.list[self.first - 1]

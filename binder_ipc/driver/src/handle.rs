@@ -2,7 +2,7 @@
 
 use crate::node::NodeRef;
 use crate::process::Process;
-use crate::table::{Key, key, reserve_map};
+use crate::table::{Key, key};
 use crate::{Driver, Host, MemoryKey, ProcessKey};
 use sys::binder::Adjust;
 use sys::{Error, Handle, Result, limits};
@@ -41,9 +41,16 @@ pub struct Reference {
     weak: u32,
     /// Counted apart from `strong`, so that the process cannot release what its buffer holds.
     in_parcels: u32,
+    /// In its chain of the [index](crate::handle_index).
+    pub next: Option<HandleKey>,
 }
 
 impl Reference {
+    /// With no counts yet.
+    pub fn new(target: Target, next: Option<HandleKey>) -> Self {
+        Self { target, strong: 0, weak: 0, in_parcels: 0, next }
+    }
+
     /// Whether this keeps its target alive.
     pub fn is_strong(&self) -> bool {
         self.strong | self.in_parcels != 0
@@ -58,7 +65,7 @@ impl Process {
         mut pay: impl FnMut(usize) -> Result<()>,
     ) -> Result<()> {
         self.handles.reserve(extra, limits::HANDLES, &mut pay)?;
-        reserve_map(&mut self.handle_of, extra, pay)
+        self.handle_of.reserve(&mut self.handles, extra, pay)
     }
 }
 
@@ -73,7 +80,7 @@ impl Driver {
         let handles = &mut self.processes[holder].handles;
         handles.reserve(1, limits::HANDLES, |bytes| host.charge(holder, bytes))?;
         let target = Target::Memory(create(host)?);
-        Ok(handles.insert(Reference { target, strong: 1, weak: 0, in_parcels: 0 }).handle())
+        Ok(handles.insert(Reference { strong: 1, ..Reference::new(target, None) }).handle())
     }
 
     /// The memory that a handle names.
@@ -138,10 +145,9 @@ impl Driver {
         target: Target,
     ) -> Handle {
         let Process { handles, handle_of, .. } = &mut self.processes[holder];
-        let mut insert = || handles.insert(Reference { target, strong: 0, weak: 0, in_parcels: 0 });
         let key = match target {
-            Target::Node(node) => *handle_of.entry(node).or_insert_with(insert),
-            Target::Memory(_) => insert(),
+            Target::Node(node) => handle_of.find_or_add(handles, node),
+            Target::Memory(_) => handles.insert(Reference::new(target, None)),
         };
         let reference = &mut handles[key];
         let was_strong = reference.is_strong();
@@ -186,9 +192,9 @@ impl Driver {
         }
         let target = reference.target;
         if reference.weak == 0 {
-            process.handles.remove(key);
+            let next = process.handles.remove(key).next;
             if let Target::Node(node) = target {
-                process.handle_of.remove(&node);
+                process.handle_of.remove(&mut process.handles, node, key, next);
             }
         }
         if was_strong {

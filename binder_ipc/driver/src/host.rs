@@ -29,6 +29,18 @@ pub trait Host {
         len: u32,
     ) -> Result<()>;
 
+    /// The same for a sender that is running, if it is quick. Returns whether it was done.
+    fn try_copy(
+        &mut self,
+        sender: ProcessKey,
+        address: usize,
+        receiver: ProcessKey,
+        offset: u32,
+        len: u32,
+    ) -> bool {
+        self.copy(sender, address, receiver, offset, len).is_ok()
+    }
+
     /// Reads words that [`Self::copy`] has written.
     fn read<const N: usize>(&mut self, process: ProcessKey, offset: u32) -> [u32; N];
 

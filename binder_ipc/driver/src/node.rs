@@ -4,7 +4,6 @@ use crate::process::Process;
 use crate::table::{Key, Queue, key};
 use crate::work::MessageKey;
 use crate::{Driver, Host, ProcessKey};
-use core::hash::{Hash, Hasher};
 use core::mem;
 use core::num::NonZeroU32;
 use sys::binder::{Release, Releases};
@@ -37,15 +36,14 @@ pub struct NodeRef {
     generation: NonZeroU32,
 }
 
-/// One word is hashed in one step, and these two are all but unique.
-impl Hash for NodeRef {
-    #[inline(always)]
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
-        hasher.write_u64(u64::from(self.pid.0) << 32 | u64::from(self.generation.get()));
-    }
-}
-
 impl NodeRef {
+    /// Of the two fields that between them tell all nodes apart.
+    #[inline(always)]
+    pub fn hash(self) -> usize {
+        let unique = u64::from(self.pid.0) << 20 ^ u64::from(self.generation.get());
+        (unique.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 40) as usize
+    }
+
     pub fn id(self) -> NodeId {
         NodeId(u64::from(self.generation.get()) << 32 | self.key.index() as u64)
     }

@@ -3,8 +3,9 @@
 use crate::buffer::Rooms;
 use crate::death::{Link, LinkKey};
 use crate::handle::{HandleKey, Reference};
-use crate::node::{Node, NodeKey, NodeRef};
-use crate::table::{Map, Queue, Table};
+use crate::handle_index::HandleIndex;
+use crate::node::{Node, NodeKey};
+use crate::table::{Queue, Table};
 use crate::work::{Message, MessageKey, Pool};
 use crate::{Driver, Host, ProcessKey};
 use alloc::vec::Vec;
@@ -22,8 +23,7 @@ pub struct Process {
 
     pub nodes: Table<NodeKey, Node>,
     pub handles: Table<HandleKey, Reference>,
-    /// So that an object which arrives twice has one handle.
-    pub handle_of: Map<NodeRef, HandleKey>,
+    pub handle_of: HandleIndex,
     pub links: Table<LinkKey, Link>,
     /// The links of others that wait for this process to die.
     pub watchers: Vec<(ProcessKey, LinkKey)>,
@@ -46,7 +46,7 @@ impl Default for Process {
             pool: Pool::default(),
             nodes: Table::new(),
             handles: Table::new(),
-            handle_of: Map::default(),
+            handle_of: HandleIndex::default(),
             links: Table::new(),
             watchers: Vec::new(),
             messages: Table::new(),

@@ -251,6 +251,12 @@ impl<K: Key, T: Default> Mirror<K, T> {
         }
         Ok(())
     }
+
+    /// The values of two keys, unless those are the same.
+    #[inline(always)]
+    pub fn pair(&mut self, one: K, other: K) -> Option<[&mut T; 2]> {
+        self.0.get_disjoint_mut([one.index(), other.index()]).ok()
+    }
 }
 
 impl<K: Key, T: Default> Default for Mirror<K, T> {

@@ -7,6 +7,8 @@ use core::mem;
 use sys::binder::{Event, Failure, PendingCall};
 use sys::{Error, Instant, Pid, Priority, Result, Tid, limits};
 
+/// Its size is a power of two, for the sake of indexing.
+#[repr(align(64))]
 pub struct Thread {
     pub process: ProcessKey,
     pub tid: Tid,
@@ -78,6 +80,19 @@ impl Thread {
     pub fn enter(&mut self, frame: Frame) {
         assert!(self.stack.len() < self.stack.capacity(), "no room was reserved");
         self.stack.push(frame);
+    }
+
+    /// Whether it is in no call, and has room for one and for another that is nested in that.
+    #[inline(always)]
+    pub fn is_at_rest(&self) -> bool {
+        self.stack.is_empty() && self.stack.capacity() >= 2
+    }
+
+    /// Begins a call of a thread that [is at rest](Self::is_at_rest).
+    #[inline(always)]
+    pub fn enter_first(&mut self, frame: Frame) {
+        self.stack.clear();
+        self.enter(frame);
     }
 
     /// Goes on with the call that a nested one has interrupted.

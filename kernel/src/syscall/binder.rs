@@ -1,12 +1,13 @@
 //! Binder.
 
 use super::{Answer, Caller, DONE, has_passed, value};
+use crate::arch::context::Registers;
 use crate::kernel::Kernel;
 use crate::sched::Wait;
 use binder_driver::{Outcome, Parcel};
 use bytemuck::bytes_of;
 use core::num::NonZeroUsize;
-use sys::binder::{Adjust, Buffer, PendingCall};
+use sys::binder::{Adjust, Buffer, ONEWAY, PendingCall};
 use sys::{Error, Handle, Instant, LinkId, NodeId, Pid, Result};
 
 /// The most calls that one `binder_info` lists.
@@ -18,6 +19,18 @@ struct Exchange {
     parcel: Parcel,
     free: Option<Buffer>,
     deadline: Instant,
+}
+
+/// Whether the arguments of `call` ask for a reply.
+#[inline(always)]
+pub(super) fn is_two_way(registers: &Registers) -> bool {
+    (registers.x[1] >> 32) as u32 & ONEWAY == 0
+}
+
+/// Whether those of `receive` carry one.
+#[inline(always)]
+pub(super) fn has_reply(registers: &Registers) -> bool {
+    registers.x[0] != 0
 }
 
 impl Kernel {
@@ -35,6 +48,31 @@ impl Kernel {
         };
         let free = NonZeroUsize::new(free as usize).map(Buffer);
         Exchange { first, parcel, free, deadline: Instant(deadline) }
+    }
+
+    /// Makes a call if the driver has a short way for it.
+    #[inline(always)]
+    pub(super) fn try_call(&mut self, caller: Caller) -> Option<()> {
+        let Exchange { first, parcel, free, deadline: Instant::NEVER } = self.exchange(caller)
+        else {
+            return None;
+        };
+        let (thread, target) = (caller.thread, Handle(first.try_into().ok()?));
+        self.binder.try_call(&mut self.executive, thread.key(), target, &parcel, free)?;
+        self.executive.scheduler.sleep(thread, Wait::Binder, Instant::NEVER);
+        Some(())
+    }
+
+    /// The same for a reply.
+    #[inline(always)]
+    pub(super) fn try_reply(&mut self, caller: Caller) -> Option<()> {
+        let Exchange { first: 1.., parcel, free, deadline: Instant::NEVER } = self.exchange(caller)
+        else {
+            return None;
+        };
+        self.binder.try_reply(&mut self.executive, caller.thread.key(), &parcel, free?)?;
+        self.executive.scheduler.sleep(caller.thread, Wait::Binder, Instant::NEVER);
+        Some(())
     }
 
     #[inline(always)]

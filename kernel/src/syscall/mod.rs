@@ -59,9 +59,18 @@ impl Kernel {
         const IDENTITY: u64 = Syscall::Identity as u64;
         const FUTEX_WAIT: u64 = Syscall::FutexWait as u64;
         const FUTEX_WAKE: u64 = Syscall::FutexWake as u64;
-        match this.context.registers().x[8] {
-            CALL => self.run(move |kernel| kernel.call(caller)),
-            RECEIVE => self.run(move |kernel| kernel.receive(caller)),
+        let registers = this.context.registers();
+        let call = move |kernel: &mut Self| kernel.call(caller);
+        let receive = move |kernel: &mut Self| kernel.receive(caller);
+        match registers.x[8] {
+            CALL if binder::is_two_way(registers) => {
+                self.run_either(move |kernel| kernel.try_call(caller), call)
+            }
+            RECEIVE if binder::has_reply(registers) => {
+                self.run_either(move |kernel| kernel.try_reply(caller), receive)
+            }
+            CALL => self.run(call),
+            RECEIVE => self.run(receive),
             IDENTITY => Some(self.identity(caller)),
             FUTEX_WAIT => self.run(move |kernel| kernel.futex_wait(caller)),
             FUTEX_WAKE => self.run(move |kernel| kernel.futex_wake(caller)),

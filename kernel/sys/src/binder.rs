@@ -139,6 +139,18 @@ pub enum Event {
     },
 }
 
+/// An [`Event`] as it is in the registers, which is far cheaper to pass on.
+#[derive(Clone, Copy, Debug)]
+pub struct Encoded(pub(crate) [u64; 6]);
+
+impl Encoded {
+    /// What it says.
+    #[inline(always)]
+    pub fn event(self) -> Event {
+        Event::decode(self.0)
+    }
+}
+
 fn pack(low: u32, high: u32) -> u64 {
     u64::from(low) | u64::from(high) << 32
 }

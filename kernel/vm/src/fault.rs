@@ -59,7 +59,12 @@ impl Space {
         address: usize,
     ) -> Result<Frame> {
         assert!(RECEIVE_BUFFER.contains(&address));
-        self.add_zeroed(ram, address, |frame| Entry::page(frame, Kind::Shared(Access::Read), true))
+        let entry = |frame| Entry::page(frame, Kind::Shared(Access::Read), true);
+        let frame = self.add_zeroed(ram, address, entry)?;
+        if let Some(known) = self.buffer_start.get_mut((address - RECEIVE_BUFFER.start) / PAGE) {
+            *known = entry(frame);
+        }
+        Ok(frame)
     }
 
     fn add_zeroed(

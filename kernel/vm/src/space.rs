@@ -45,6 +45,8 @@ pub struct Space {
     slots: [u64; ENTRIES / 64],
     /// Counted frames that it maps, and its tables: in the private half, and in the shared.
     charged: [usize; 2],
+    /// Copies of the entries of the receive buffer's first pages, which never change once they are set.
+    pub(crate) buffer_start: [Entry; 4],
 }
 
 /// The positions of the bits that are set.
@@ -113,7 +115,8 @@ impl Space {
     pub fn new(ram: &mut Ram<impl Machine>, asid: Asid, quota: Quota) -> Result<Self> {
         let root = ram.allocate_zeroed(quota.keep_free)?;
         ram.machine.publish();
-        Ok(Self { root, asid, quota, slots: [0; _], charged: [0, 1] })
+        let buffer_start = [Entry::EMPTY; _];
+        Ok(Self { root, asid, quota, slots: [0; _], charged: [0, 1], buffer_start })
     }
 
     /// A copy of the private half. The two share its last-level tables, read-only, so the cost is a few

@@ -74,7 +74,8 @@ fn the_shell_lists_shows_and_removes_tasks_and_sleep_stops_them() {
     assert_in_order(&tasks, &["morula.hello/.Main", "RESUMED", "/.A", "STOPPED", "type=home"]);
     device.ok(&format!("am stack remove {hello}"));
     device.await_log("has gone: its task was removed");
-    assert!(!device.ok("dumpsys activity").contains("morula.hello"));
+    let records = "am stack list; dumpsys activity recents; dumpsys activity processes";
+    assert!(!device.ok(records).contains("morula.hello"));
     assert_in_order(&device.fails(&format!("am task focus {hello}")), &["there is no task"]);
     assert_in_order(&device.fails("am stack remove top"), &["Bad task id: top"]);
 

@@ -120,7 +120,7 @@ fn k1_k2_the_system_goes_on_without_an_activity_that_hangs() {
     }
     let steps = [
         format!("{}; {}", start("P1 -W --es Pause hang"), start("P2 -W --es Stop hang")),
-        format!("{}; input keyevent BACK; sleep 12", start("P3 -W --es Destroy hang")),
+        format!("{}; sleep 12; input keyevent BACK; sleep 22", start("P3 -W --es Destroy hang")),
     ];
     let log = log_in_virtual_time(&steps.join("; "));
     assert_gap(&log, "P1 Pause", &format!("pause timeout for {PACKAGE}/.P1"), 500);

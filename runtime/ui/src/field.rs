@@ -79,7 +79,8 @@ impl<'a, S, C> Layout<'a, '_, S, C> {
 
         let (shown, color) =
             if value.is_empty() { (hint, Color::MUTED) } else { (value, style.color) };
-        let mut x = left;
+        // The hint stays clear of the cursor.
+        let mut x = if value.is_empty() { left + CURSOR_WIDTH } else { left };
         // Word by word, so that a key repaints only its own.
         for word in shown.split_inclusive([' ', '\n']) {
             let (text, room) = (word.trim_end_matches('\n').into(), pen.width(word));

@@ -124,7 +124,8 @@ impl World {
 
     fn draft(&mut self, key: ProcessKey, code: u32, flags: u32, rich: bool) -> Draft {
         let rng = &mut self.kernel.rng;
-        let words = if rng.u8(..) < 6 { rng.usize(..30_000) } else { rng.usize(..40) };
+        let is_large = rng.u8(..) < self.large_in_256;
+        let words = if is_large { rng.usize(..30_000) } else { rng.usize(..40) };
         let filler: Vec<u32> = (code..).take(words).collect();
         let count = if rich { rng.usize(..4) } else { 0 };
         let mut objects: Vec<_> = (0..count).filter_map(|_| self.pick_object(key)).collect();
@@ -142,6 +143,11 @@ impl World {
         let things = objects.into_iter().map(|(.., thing)| thing).collect();
         let letter = Letter { from: self.process(key).pid, to: None, filler, things };
         Draft { parcel: self.kernel.stage(code, flags, &data, &offsets), letter, forged }
+    }
+
+    fn took_short_way(&mut self, what: &'static str) -> Outcome {
+        self.note(what);
+        Outcome::Wait(Instant::NEVER)
     }
 
     /// Takes note of what became of a parcel, and returns whether it left.
@@ -188,8 +194,11 @@ impl World {
 
         // A buffer that is freed can let a parked call through, but only to another thread.
         let free = self.pick_buffer(key);
-        let outcome =
-            self.driver.call(&mut self.kernel, thread, target, &draft.parcel, free, Instant::NEVER);
+        let (driver, kernel) = (&mut self.driver, &mut self.kernel);
+        let outcome = match driver.try_call(kernel, thread, target, &draft.parcel, free) {
+            Some(()) => self.took_short_way("call, the short way"),
+            None => driver.call(kernel, thread, target, &draft.parcel, free, Instant::NEVER),
+        };
         let dead = outcome == Outcome::Return(Event::Refused(Error::DeadObject.into()));
         assert_eq!(dead, !self.is_alive(owner));
         if self.post(key, draft, outcome) && flags != ONEWAY {
@@ -208,7 +217,12 @@ impl World {
         let may_leave = rich && self.stack(thread).is_empty() && self.kernel.rng.bool();
         let deadline = if may_leave && draft.is_some() { Instant::PAST } else { Instant::NEVER };
         let (reply, free) = (draft.as_ref().map(|it| &it.parcel), self.pick_buffer(key));
-        let outcome = self.driver.receive(&mut self.kernel, thread, reply, free, deadline);
+        let (driver, kernel) = (&mut self.driver, &mut self.kernel);
+        let plain = reply.zip(free).filter(|_| deadline == Instant::NEVER);
+        let outcome = match plain.and_then(|it| driver.try_reply(kernel, thread, it.0, it.1)) {
+            Some(()) => self.took_short_way("reply, the short way"),
+            None => driver.receive(kernel, thread, reply, free, deadline),
+        };
         match draft {
             Some(draft) => _ = self.post(key, draft, outcome),
             None => assert!(!matches!(outcome, Outcome::Return(Event::Refused(_)))),

@@ -11,9 +11,10 @@ use std::collections::BTreeMap;
 use world::World;
 
 /// What the seeds must cover between them, or the test has stopped testing it.
-const COVERED: [&str; 19] = [
+const COVERED: [&str; 21] = [
     "call",
     "call timed out",
+    "call, the short way",
     "callee died",
     "death notice",
     "memory",
@@ -30,6 +31,7 @@ const COVERED: [&str; 19] = [
     "release on a reply",
     "reply",
     "reply refused",
+    "reply, the short way",
     "upgrade refused",
 ];
 
@@ -40,6 +42,9 @@ fn calls_and_deaths_in_any_order_leave_nothing_behind() {
         println!("seed {seed}");
         let mut world = World::new(seed);
         world.kernel.bad_luck = [0.0, 0.02, 0.1][seed as usize % 3];
+        if seed % 10 == 0 {
+            world.large_in_256 = 200;
+        }
         (0..3000).for_each(|_| world.step());
         world.wind_down();
         seen.extend(world.seen);

@@ -65,6 +65,8 @@ pub struct World {
     pub letters: HashMap<u32, Letter>,
     pub manager: Thing,
     last_number: u32,
+    /// How many parcels in 256 are large.
+    pub large_in_256: u8,
     /// How often each kind of thing has happened.
     pub seen: BTreeMap<&'static str, u32>,
 }
@@ -87,6 +89,7 @@ impl World {
             letters: HashMap::new(),
             manager: Thing::Node { owner: Pid(0), cookie: 0 },
             last_number: 0,
+            large_in_256: 6,
             seen: BTreeMap::new(),
         };
         slots().for_each(|key| world.start(key));

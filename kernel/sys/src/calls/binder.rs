@@ -1,7 +1,9 @@
 //! Binder.
 
 use super::{ask, raw, trap};
-use crate::binder::{Adjust, Buffer, Event, Outgoing, PendingCall, ProcessState, Release, Subject};
+use crate::binder::{
+    Adjust, Buffer, Encoded, Outgoing, PendingCall, ProcessState, Release, Subject,
+};
 use crate::{Handle, Instant, LinkId, NodeId, Pid, Result, Syscall};
 
 #[inline(always)]
@@ -11,7 +13,7 @@ unsafe fn exchange(
     parcel: Outgoing,
     free: Option<Buffer>,
     deadline: Instant,
-) -> Event {
+) -> Encoded {
     let arguments = [
         first,
         u64::from(parcel.code) | u64::from(parcel.flags) << 32,
@@ -24,7 +26,7 @@ unsafe fn exchange(
     ];
     // SAFETY: the kernel writes only to free room in the receive buffer; `free` is the caller's.
     let [x0, x1, x2, x3, x4, x5, ..] = unsafe { raw(call as u64, arguments) };
-    Event::decode([x0, x1, x2, x3, x4, x5])
+    Encoded([x0, x1, x2, x3, x4, x5])
 }
 
 /// Sends `parcel` to `target`, and frees `free` whatever comes of that.
@@ -40,7 +42,7 @@ pub unsafe fn call(
     parcel: Outgoing,
     free: Option<Buffer>,
     deadline: Instant,
-) -> Event {
+) -> Encoded {
     // SAFETY: passed on to the caller.
     unsafe { exchange(Syscall::Call, target.0.into(), parcel, free, deadline) }
 }
@@ -56,7 +58,7 @@ pub unsafe fn call(
 /// # Safety
 /// Nothing may read `free` afterwards.
 #[inline(always)]
-pub unsafe fn receive(reply: Option<Outgoing>, free: Option<Buffer>, deadline: Instant) -> Event {
+pub unsafe fn receive(reply: Option<Outgoing>, free: Option<Buffer>, deadline: Instant) -> Encoded {
     let parcel = reply.unwrap_or(Outgoing { code: 0, flags: 0, data: &[], objects: &[] });
     // SAFETY: passed on to the caller.
     unsafe { exchange(Syscall::Receive, reply.is_some().into(), parcel, free, deadline) }

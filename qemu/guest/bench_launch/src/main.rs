@@ -2,6 +2,8 @@
 //!
 //! system_server does the counting, as it does for `am start -W`: from the launcher's call until it
 //! hears that the activity has resumed. This program sleeps in a call meanwhile.
+//!
+//! With `--traced` it only types, and takes one sample for a profile.
 #![no_std]
 #![no_main]
 
@@ -20,6 +22,9 @@ const REST: Duration = Duration::from_millis(100);
 rt::main!(main);
 
 fn main() -> Result<(), String> {
+    if rt::args().nth(1) == Some("--traced") {
+        return type_one_traced();
+    }
     let counts_instructions = sys::system_info()
         .is_ok_and(|machine| machine.emulated != 0 && machine.counts_instructions != 0);
     let (label, property) = if counts_instructions {
@@ -65,6 +70,18 @@ fn main() -> Result<(), String> {
     run("activity", "force-stop morula.notes")?;
     let boot = run("property", &format!("getprop ro.boottime.home.{property}"))?;
     stdio::println!("sample boot_to_launcher {}", boot.trim());
+    Ok(())
+}
+
+fn type_one_traced() -> Result<(), String> {
+    run("activity", "start -W -n morula.notes/.Main")?;
+    run("input", "text Buy%smil")?;
+    sys::trace_start(sys::trace::Mode::Switches).map_err(|error| error.to_string())?;
+    rt::thread::sleep(REST);
+    // The profile is of what lies between two readings.
+    sys::core_instructions();
+    call("input", "text k")?;
+    sys::core_instructions();
     Ok(())
 }
 

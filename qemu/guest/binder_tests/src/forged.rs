@@ -30,7 +30,7 @@ fn object(kind: u32, value: impl Into<u64>) -> [u32; 6] {
 fn send(to: Handle, flags: u32, data: &[u32], objects: &[u32]) -> Event {
     let parcel = Outgoing { code: Op::Census as u32, flags, data, objects };
     // SAFETY: no buffer is freed.
-    unsafe { sys::call(to, parcel, None, Instant::NEVER) }
+    unsafe { sys::call(to, parcel, None, Instant::NEVER) }.event()
 }
 
 #[track_caller]
@@ -118,7 +118,7 @@ fn a_reply_or_a_buffer_out_of_turn_is_refused() {
     harmless(|peer| {
         let reply = Outgoing { code: 0, flags: 0, data: &[], objects: &[] };
         // SAFETY: no buffer is freed.
-        refusal(unsafe { sys::receive(Some(reply), None, Instant::PAST) });
+        refusal(unsafe { sys::receive(Some(reply), None, Instant::PAST) }.event());
 
         let Event::Reply { parcel, .. } = send(handle(peer), 0, &[], &[]) else { panic!() };
         // SAFETY: nothing reads the reply, and no other buffer starts at these addresses.

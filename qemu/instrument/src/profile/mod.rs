@@ -80,7 +80,8 @@ impl Profile {
     /// Takes one sample of one of `bench`'s metrics. `system` must hold the benchmarks.
     pub fn of_metric(system: &System, metric: &str) -> Result<Self> {
         let symbols = Symbols::load(system, None)?;
-        let script = format!("bench --traced {} && trace dump", qemu::quoted(metric));
+        let program = if metric == "type_character" { "bench_launch" } else { "bench" };
+        let script = format!("{program} --traced {} && trace dump", qemu::quoted(metric));
         let (output, execution) =
             Execution::log(scenario::unattended(&script), system, &symbols, false)?;
         let recording = Recording::parse_all(&scenario::finished(output.clone())?)?.pop();

@@ -40,7 +40,8 @@ fn a_package_is_installed_upgraded_and_uninstalled_while_the_system_runs() {
 #[test]
 fn a_refusal_gives_the_reason_and_leaves_what_was_installed_running() {
     const PERMISSION: &str = "<permission a:name='com.example.P' />";
-    const PROVIDER: &str = "<provider a:name='.Data' a:authorities='com.example.data' />";
+    const PROVIDER: &str =
+        "<provider a:name='.Data' a:authorities='com.example.data' a:process=':data' />";
     let mut device = boot_with([signed(&app(APP, 2, PERMISSION, PROVIDER), OURS)]);
     assert_eq!(ask(&mut device, APP, "version"), "2");
     let state = |device: &mut Device| device.ok(&format!("pidof {APP}; dumpsys package"));

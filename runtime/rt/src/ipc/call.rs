@@ -5,7 +5,7 @@ use crate::{thread, time};
 use binder::Result;
 use binder::abi::{Message, Outcome};
 use core::time::Duration;
-use sys::binder::{Event, Outgoing, Releases};
+use sys::binder::{Encoded, Event, Outgoing, Releases};
 use sys::{Handle, Instant};
 
 /// # Safety
@@ -25,13 +25,14 @@ pub(super) unsafe extern "C" fn transact(
         if !large::is_plain(parcel) || state.context.get().timeout != NO_TIMEOUT {
             return transact_any(Handle(handle), request, reply).into();
         }
-        match sys::call(Handle(handle), parcel, state.spent.take(), Instant::NEVER) {
+        let answer = sys::call(Handle(handle), parcel, state.spent.take(), Instant::NEVER);
+        match answer.event() {
             Event::Reply { parcel, releases: Releases::None } if !large::is_envelope(parcel) => {
                 *reply = loan::of_buffer(parcel);
                 Outcome::OK
             }
             Event::Sent => Outcome::OK,
-            event => await_reply(event, reply).into(),
+            _ => await_reply(answer, reply).into(),
         }
     }
 }
@@ -56,22 +57,22 @@ unsafe fn transact_any(target: Handle, request: &Message, reply: &mut Message) -
     unsafe {
         let call = |parcel: Outgoing| sys::call(target, parcel, state.spent.take(), deadline);
         let parcel = outgoing(request);
-        let event = match large::fits(parcel) {
+        let answer = match large::fits(parcel) {
             true => counting(parcel, call),
             false => counting(large::Envelope::seal(parcel)?.outgoing(), call),
         };
-        await_reply(event, reply)
+        await_reply(answer, reply)
     }
 }
 
 /// Serves nested calls until this thread's own is over.
 ///
 /// # Safety
-/// `event` must be what that call returned.
+/// `next` must be what that call returned.
 #[inline(never)]
-unsafe fn await_reply(mut event: Event, reply: &mut Message) -> Result<()> {
+unsafe fn await_reply(mut next: Encoded, reply: &mut Message) -> Result<()> {
     loop {
-        match event {
+        match next.event() {
             Event::Reply { parcel, releases } => {
                 match releases {
                     Releases::None => {}
@@ -86,7 +87,7 @@ unsafe fn await_reply(mut event: Event, reply: &mut Message) -> Result<()> {
             Event::Sent => return Ok(()),
             Event::Refused(cause) | Event::Failed(cause) => return Err(failure(cause)),
             // SAFETY: as above.
-            work => event = unsafe { serve::work_and_wait(work) },
+            _ => next = unsafe { serve::work_and_wait(next) },
         }
     }
 }

@@ -41,13 +41,20 @@ pub(super) unsafe fn open(parcel: Incoming) -> Result<Message> {
 ///
 /// # Safety
 /// The message must be from [`open`], and never be used again.
-#[inline]
+#[inline(always)]
 pub(super) unsafe fn close(message: &Message) -> Option<Buffer> {
     if message.loan & OPENED == 0 {
         return NonZeroUsize::new(message.loan).map(Buffer);
     }
+    // SAFETY: passed on to the caller.
+    unsafe { close_opened(message.loan) }
+}
+
+#[cold]
+#[inline(never)]
+unsafe fn close_opened(loan: usize) -> Option<Buffer> {
     // SAFETY: `open` has leaked this box.
-    drop(unsafe { Box::from_raw((message.loan - OPENED) as *mut Opened) });
+    drop(unsafe { Box::from_raw((loan - OPENED) as *mut Opened) });
     None
 }
 

@@ -17,7 +17,7 @@ use binder::{Binder, Error, Result, SharedMemory};
 use core::cell::Cell;
 use core::ptr::{self, NonNull};
 use core::sync::atomic::Ordering;
-use sys::binder::{Buffer, Failure, Outgoing, Subject};
+use sys::binder::{Buffer, Encoded, Event, Failure, Outgoing, Subject};
 
 /// What a thread's calls depend on.
 #[derive(Default)]
@@ -135,18 +135,15 @@ fn local_nodes(parcel: Outgoing) -> impl Iterator<Item = NonNull<Node>> {
 /// # Safety
 /// The parcel's objects must be alive.
 #[inline(always)]
-unsafe fn counting(
-    parcel: Outgoing,
-    send: impl FnOnce(Outgoing) -> sys::binder::Event,
-) -> sys::binder::Event {
+unsafe fn counting(parcel: Outgoing, send: impl FnOnce(Outgoing) -> Encoded) -> Encoded {
     // SAFETY: passed on to the caller.
     local_nodes(parcel).for_each(|node| unsafe { node.as_ref() }.acquire());
-    let event = send(parcel);
-    if let sys::binder::Event::Refused(_) = event {
+    let answer = send(parcel);
+    if let Event::Refused(_) = answer.event() {
         // SAFETY: these are the counts taken above, which the kernel has not taken over.
         local_nodes(parcel).for_each(|node| unsafe { Node::release(node, 1) });
     }
-    event
+    answer
 }
 
 #[cold]

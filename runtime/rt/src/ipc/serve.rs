@@ -7,7 +7,7 @@ use binder::{Error, Result};
 use core::ptr::NonNull;
 use core::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use sys::Instant;
-use sys::binder::{Buffer, Event, Incoming, Outgoing, Release};
+use sys::binder::{Buffer, Encoded, Event, Incoming, Outgoing, Release};
 
 pub(super) static HAS_POOL: AtomicBool = AtomicBool::new(false);
 
@@ -46,20 +46,23 @@ pub fn has_pool() -> bool {
 
 /// Serves on this thread for ever.
 pub fn join_pool() -> ! {
-    let mut event = wait(None);
+    let mut next = wait(None);
     loop {
         // SAFETY: the kernel has just returned it.
-        event = unsafe { work(event, Instant::NEVER) };
+        next = unsafe { work(next, Instant::NEVER) }.then_wait();
     }
 }
 
 /// Serves one call, release or death notice on this thread, or returns false at `deadline`.
 pub fn serve_one(deadline: Instant) -> bool {
-    // SAFETY: a spent buffer has no reader, and the event is straight from the kernel.
+    // SAFETY: no buffer that is freed has a reader, and the event is straight from the kernel.
     unsafe {
-        match sys::receive(None, thread::state().spent.take(), deadline) {
-            Event::Failed(_) => return false,
-            event => _ = work(event, Instant::PAST),
+        let next = sys::receive(None, thread::state().spent.take(), deadline);
+        if let Event::Failed(_) = next.event() {
+            return false;
+        }
+        if let Served::Done(Some(buffer)) = work(next, Instant::PAST) {
+            let _ = sys::free_buffer(buffer);
         }
     }
     true
@@ -70,51 +73,37 @@ pub fn serve_one(deadline: Instant) -> bool {
 /// # Safety
 /// The kernel must have just returned the event to this thread.
 #[inline(never)]
-pub(super) unsafe fn work_and_wait(event: Event) -> Event {
+pub(super) unsafe fn work_and_wait(event: Encoded) -> Encoded {
     // SAFETY: passed on to the caller.
-    unsafe { work(event, Instant::NEVER) }
+    unsafe { work(event, Instant::NEVER) }.then_wait()
 }
 
-/// Does what `event` asks. Then it waits for the next, unless `until` is [`Instant::PAST`].
+/// Does what `event` asks. A reply waits for the next event in the same trap, until `until`.
 ///
 /// # Safety
 /// As for [`work_and_wait`].
 #[inline(always)]
-unsafe fn work(event: Event, until: Instant) -> Event {
+unsafe fn work(event: Encoded, until: Instant) -> Served {
     // SAFETY: the kernel keeps a node that is called, owes the counts, and gives a notice once.
-    let free = unsafe {
-        match event {
+    unsafe {
+        match event.event() {
             Event::Call { cookie, parcel, pid, uid } => {
                 let caller = Identity { pid: pid.0, uid: uid.0 };
-                match serve(from_cookie(cookie), parcel, caller, until) {
-                    Served::Waited(next) => return next,
-                    Served::Done(free) => free,
-                }
+                return serve(from_cookie(cookie), parcel, caller, until);
             }
-            Event::Released(it) => {
-                release(it);
-                None
-            }
+            Event::Released(it) => release(it),
             Event::Died { cookie } => {
                 let notice = from_cookie::<Notice>(cookie);
                 (notice.as_ref().finish)(notice, true);
-                None
             }
-            _ => None,
+            _ => {}
         }
-    };
-    if until != Instant::PAST {
-        return wait(free);
     }
-    if let Some(buffer) = free {
-        // SAFETY: the call has been served.
-        let _ = unsafe { sys::free_buffer(buffer) };
-    }
-    Event::Sent
+    Served::Done(None)
 }
 
 #[inline(always)]
-fn wait(served: Option<Buffer>) -> Event {
+fn wait(served: Option<Buffer>) -> Encoded {
     // SAFETY: the call that the buffer held is over.
     unsafe { sys::receive(None, served, Instant::NEVER) }
 }
@@ -137,9 +126,19 @@ pub(super) unsafe fn release(Release { cookie, count }: Release) {
 
 enum Served {
     /// The reply went out in the same trap that waited for this.
-    Waited(Event),
+    Waited(Encoded),
     /// The thread has yet to wait, and to free this.
     Done(Option<Buffer>),
+}
+
+impl Served {
+    #[inline(always)]
+    fn then_wait(self) -> Encoded {
+        match self {
+            Self::Waited(next) => next,
+            Self::Done(free) => wait(free),
+        }
+    }
 }
 
 /// A call that is being served.
@@ -187,10 +186,10 @@ unsafe extern "C" fn answer(this: NonNull<Responder>, reply: &Message) {
             this.served = answer_any(reply, this.request);
             return;
         }
-        this.served = match sys::receive(Some(parcel), loan::close(this.request), this.until) {
-            Event::Refused(_) => Served::Done(None),
-            event => Served::Waited(event),
-        };
+        let next = sys::receive(Some(parcel), loan::close(this.request), this.until);
+        if !matches!(next.event(), Event::Refused(_)) {
+            this.served = Served::Waited(next);
+        }
     }
 }
 

@@ -94,6 +94,7 @@ impl IPeer for Control {
     }
 
     fn insert(&self, uri: &str) -> Result {
+        let _as_ourselves = morula_sdk::binder::clear_calling_identity();
         self.0.content_resolver().insert(&Uri::parse(uri), &ContentValues::new())?;
         Ok(())
     }

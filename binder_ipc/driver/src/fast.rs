@@ -1,0 +1,125 @@
+//! The commonest call and reply, each in a straight line.
+//!
+//! Both check all that they rely on before they change anything, and otherwise return `None` and
+//! leave the work to [`crate::call`], which would have had the same result.
+
+use crate::buffer::Purpose;
+use crate::parcel::Parcel;
+use crate::thread::{Caller, Calling, Frame, Serving};
+use crate::{Driver, Host, ThreadKey};
+use sys::binder::{Buffer, Event, Incoming, ONEWAY, Releases};
+use sys::{Handle, Instant};
+
+/// The longest parcel that is tried here: a page.
+const WORDS: usize = 1024;
+
+impl Parcel {
+    #[inline(always)]
+    fn is_plain(&self) -> bool {
+        self.objects == 0 && self.words <= WORDS
+    }
+
+    #[inline(always)]
+    fn arriving_in(&self, buffer: Buffer) -> Incoming {
+        let (code, flags, words) = (self.code, self.flags, self.words as u32);
+        Incoming { code, flags, buffer, words, objects: 0 }
+    }
+}
+
+impl Driver {
+    /// [`Self::call`], from a thread in no other call to a process with an idle thread. The caller
+    /// is then to wait without a deadline.
+    #[inline(always)]
+    pub fn try_call(
+        &mut self,
+        host: &mut impl Host,
+        thread: ThreadKey,
+        target: Handle,
+        parcel: &Parcel,
+        free: Option<Buffer>,
+    ) -> Option<()> {
+        require(parcel.is_plain() && parcel.flags & ONEWAY == 0)?;
+        let process = self.threads[thread].process;
+        let node = self.held_node(process, target).ok()?;
+        let [sender, receiver] = self.processes.pair(process, node.owner)?;
+        let &server = receiver.pool.idle.last()?;
+        let [caller, callee] = self.threads.pair(thread, server)?;
+        require(receiver.pid == node.pid && caller.is_at_rest() && callee.is_at_rest())?;
+        if let Some(buffer) = free {
+            require(sender.rooms.plain_last(buffer)? == Purpose::Reply)?;
+        }
+        let target = receiver.nodes.get_mut(node.key)?;
+        let vacancy = receiver.rooms.on_top(parcel.words as u32, Purpose::Call(node.key))?;
+        let (offset, buffer) = (vacancy.room.offset, vacancy.room.address());
+        let len = 4 * parcel.words as u32;
+        require(len == 0 || host.try_copy(process, parcel.data, node.owner, offset, len))?;
+
+        receiver.rooms.take(vacancy);
+        receiver.pool.idle.pop();
+        target.holders += 1;
+        if free.is_some() {
+            sender.rooms.free_plain_last();
+        }
+        self.calls += 1;
+        let (serial, priority) = (self.calls, host.priority(thread));
+        caller.waiting = true;
+        caller.enter_first(Frame::Calling(Calling {
+            serial,
+            deadline: Instant::NEVER,
+            code: parcel.code,
+            callee: node.pid,
+            server: Some(server),
+            ending: None,
+        }));
+        let (cookie, parcel) = (target.cookie, parcel.arriving_in(buffer));
+        let call = Event::Call { cookie, parcel, pid: sender.pid, uid: sender.uid };
+        let floor = host.wake_to_serve(server, priority, call);
+        callee.waiting = false;
+        let caller = Caller { thread, depth: 0, priority, serial };
+        callee.enter_first(Frame::Serving(Serving { caller, floor }));
+        Some(())
+    }
+
+    /// [`Self::receive`], with the reply to a call that is not nested, when there is no more work.
+    /// The thread is then to wait without a deadline.
+    #[inline(always)]
+    pub fn try_reply(
+        &mut self,
+        host: &mut impl Host,
+        thread: ThreadKey,
+        parcel: &Parcel,
+        free: Buffer,
+    ) -> Option<()> {
+        require(parcel.is_plain())?;
+        let [Frame::Serving(Serving { caller, floor })] = self.threads[thread].stack[..] else {
+            return None;
+        };
+        let [server, client] = self.threads.pair(thread, caller.thread)?;
+        require(client.waits_in(caller) && client.call_of(caller).is_some())?;
+        let [sender, receiver] = self.processes.pair(server.process, client.process)?;
+        require(!sender.has_work() && receiver.releases.is_empty())?;
+        let Purpose::Call(node) = sender.rooms.plain_last(free)? else { return None };
+        let called = sender.nodes.get_mut(node).filter(|node| node.holders > 1)?;
+        let vacancy = receiver.rooms.on_top(parcel.words as u32, Purpose::Reply)?;
+        let (offset, buffer) = (vacancy.room.offset, vacancy.room.address());
+        let len = 4 * parcel.words as u32;
+        require(host.try_copy(server.process, parcel.data, client.process, offset, len))?;
+
+        receiver.rooms.take(vacancy);
+        sender.rooms.free_plain_last();
+        called.holders -= 1;
+        client.end_call(caller);
+        server.stack.clear();
+        server.waiting = true;
+        sender.pool.idle.push(thread);
+        host.inherit(thread, floor);
+        let reply = Event::Reply { parcel: parcel.arriving_in(buffer), releases: Releases::None };
+        host.wake(caller.thread, reply);
+        Some(())
+    }
+}
+
+#[inline(always)]
+fn require(condition: bool) -> Option<()> {
+    condition.then_some(())
+}
