@@ -82,14 +82,16 @@ impl Disk {
         // A comma in a value is doubled. As `file.filename`, a colon in it names no protocol.
         let path: Vec<_> = self.path.as_os_str().as_bytes().split(|&byte| byte == b',').collect();
         let drive = |options: &str| {
-            let rest = ",format=raw,werror=report,file.driver=file,file.filename=";
+            let rest = ",format=raw,file.driver=file,file.filename=";
             OsString::from_vec(
                 [options.as_bytes(), rest.as_bytes(), &path.join(&b",,"[..])].concat(),
             )
         };
         if !board.is_raspi() {
             let device = "virtio-blk-device,drive=data";
-            vec!["-drive".into(), drive("if=none,id=data"), "-device".into(), device.into()]
+            // When the host's disk is full, QEMU would otherwise pause. A card has no such option.
+            let drive = drive("if=none,id=data,werror=report");
+            vec!["-drive".into(), drive, "-device".into(), device.into()]
         } else if self.len >= MIB && self.len.is_power_of_two() {
             vec!["-drive".into(), drive("if=sd")]
         } else {
