@@ -79,9 +79,11 @@ impl ShellArgs {
     }
 }
 
-/// Waits for boot to complete, and tells the user if the system has gone on without its disk.
+/// Waits until home is on the screen, and tells the user if the system has gone on without its disk.
 pub fn await_boot(session: &mut Session) -> qemu::Result<()> {
     session.wait_for_boot()?;
+    // Or a start that is counted at once would include the launcher's first frame.
+    session.run("wm wait-for-idle")?;
     match session.run("getprop ro.storage.problem")?.stdout.trim() {
         "" => {}
         why => eprintln!("morula: {why}. It is left untouched, and nothing of this run is kept."),

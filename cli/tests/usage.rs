@@ -43,6 +43,7 @@ fn a_machine_or_an_app_that_cannot_be_is_refused_at_once() {
     let folder = tempfile::tempdir().unwrap();
     let cases: [(&[_], _); _] = [
         (&["run", "--board", "raspi3b", "--smp", "2"], "raspi3b always has four cores"),
+        (&["run", "--mem", "16", "--screen", "1920x1080"], "takes --mem 38"),
         (&["run", "--app", "no such"], "'no such' for '--app"),
         (&["coldstart", "--app", "no such"], "'no such' for '--app"),
         (&["replay", "."], "there is no .json file in ."),

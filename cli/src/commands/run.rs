@@ -2,6 +2,7 @@
 
 use crate::files;
 use crate::shell::ShellArgs;
+use anyhow::ensure;
 use builder::{Flavor, Workspace};
 use clap::{ValueEnum, value_parser};
 use qemu::{Board, Clock, Config, Screen, desktop};
@@ -18,7 +19,7 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=8))]
     smp: Option<u32>,
     /// Memory [default: 256]
-    #[arg(long, value_name = "MIB", value_parser = value_parser!(u32).range(8..))]
+    #[arg(long, value_name = "MIB", value_parser = value_parser!(u32).range(10..))]
     mem: Option<u32>,
     /// Count instructions, so that `am start -W` can report them
     #[arg(long)]
@@ -86,6 +87,13 @@ impl Args {
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let config = args.config();
     config.check()?;
+    if let (Some(mib), Some(screen @ Screen(width, height))) = (config.memory_mib, config.screen) {
+        let needed = memory_for(screen);
+        ensure!(
+            mib >= needed,
+            "a screen of {width}x{height} takes --mem {needed}; or see --screen and --no-screen"
+        );
+    }
     let workspace = Workspace::locate()?;
     let mut system = workspace.build(match args.with {
         None => Flavor::System,
@@ -107,6 +115,12 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     }
     let (ending, _) = args.shell.attach(line, system.symbols, args.gdb.is_some())?;
     Ok(ending.status().into())
+}
+
+/// The MiB that hold the system, the screen, and the windows on both sides of a launch.
+fn memory_for(Screen(width, height): Screen) -> u32 {
+    let picture = 4 * width * height;
+    6 + (4 * picture).div_ceil(1 << 20)
 }
 
 fn can_open_window(workspace: &Workspace) -> bool {

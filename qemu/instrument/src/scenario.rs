@@ -15,6 +15,7 @@ const WARM_UPS: usize = 2;
 /// An app may take Android's ten seconds, and each is a billion instructions.
 const TIMEOUT: Duration = Duration::from_secs(600);
 const FINISHED: &str = "measured";
+const MARK_COST: &str = "mark costs ";
 
 /// What makes the app start.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -196,8 +197,7 @@ impl Scenario {
         let runs =
             outputs.iter().map(|output| self.recording(output)).collect::<Result<Vec<_>>>()?;
         let costs = outputs.iter().flat_map(|output| output.lines());
-        let mark_cost =
-            costs.filter_map(|line| line.strip_prefix("mark costs ")?.trim().parse().ok());
+        let mark_cost = costs.filter_map(|line| line.strip_prefix(MARK_COST)?.trim().parse().ok());
         // An app that fills the trace with spans can still be counted.
         let traced = match traced.map(|output| self.recording(output)) {
             Some(Err(Error::Overflow(_))) => None,
@@ -251,7 +251,9 @@ pub(crate) fn finished(output: String) -> Result<String> {
 
 /// The end of what was printed, without the trace.
 fn other_lines(output: &str) -> String {
-    let lines: Vec<_> = output.lines().filter(|line| !line.starts_with("trace ")).collect();
+    let is_ours =
+        |line: &str| ["trace ", MARK_COST, FINISHED].iter().any(|it| line.starts_with(it));
+    let lines: Vec<_> = output.lines().filter(|line| !is_ours(line)).collect();
     lines[lines.len().saturating_sub(20)..].join("\n")
 }
 
