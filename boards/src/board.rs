@@ -117,8 +117,8 @@ impl Dma {
 
 /// A device that a driver process may claim.
 ///
-/// A grant is whole pages, so it gives more than `registers`: eight virtio slots share a page, and
-/// see [`Board::shares_page_with_kernel`]. With DMA and no IOMMU, drivers are trusted in any case.
+/// A grant is whole pages, so it gives more than `registers`: eight virtio slots share a page, and the
+/// Pi 3's mailbox shares one with its interrupt controller. With no IOMMU, drivers are trusted anyway.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Device {
     /// What it is.
@@ -156,8 +156,6 @@ pub struct Board {
     pub pi: Option<PiDevices>,
     /// The kernel's command line, or as many of its words as fit.
     pub bootargs: String<1024>,
-    /// Randomness from the loader.
-    pub rng_seed: Option<[u8; 32]>,
     /// What driver processes may claim, in the tree's order.
     pub devices: Vec<Device, MAX_DEVICES>,
     /// A Pi's screen, once [`Platform::bring_up`](crate::Platform::bring_up) has found one.
@@ -193,7 +191,6 @@ impl Board {
             psci: None,
             pi: Some(PiDevices { gpio, mailbox, watchdog: PI3_PERIPHERALS + 0x10_0000 }),
             bootargs: String::new(),
-            rng_seed: None,
             devices: Vec::from_array([
                 device(DeviceKind::Mailbox, mailbox, 0x40, 1),
                 device(DeviceKind::Gpio, gpio, 0xB4, 2 * 32 + 17),
@@ -205,29 +202,15 @@ impl Board {
 
     /// The pages that the kernel must map as device memory for its [`Platform`](crate::Platform).
     pub fn kernel_windows(&self) -> Regions {
-        let at_boot = self.pi.iter().flat_map(|pi| [pi.gpio, pi.mailbox]).map(page_at);
+        let controller = match self.controller {
+            Controller::Gic { distributor, cpu, .. } => [distributor, cpu],
+            Controller::Bcm2836 { local, legacy } => [local, legacy],
+        };
+        let pi = self.pi.iter().flat_map(|pi| [pi.gpio, pi.mailbox, pi.watchdog]);
         let mut windows = Regions::default();
-        for window in self.kernel_pages().chain(at_boot) {
-            windows.add(window).expect("a set has room for six pages");
+        for address in controller.into_iter().chain(pi).chain([self.uart]) {
+            windows.add(Region::new(address, 1).pages()).expect("a set has room for six pages");
         }
         windows
     }
-
-    /// Whether a grant of `device` also exposes registers that the running kernel relies on.
-    /// It does for the Pi 3's mailbox, whose page holds the interrupt controller.
-    pub fn shares_page_with_kernel(&self, device: &Device) -> bool {
-        self.kernel_pages().any(|page| page.overlaps(device.registers.pages()))
-    }
-
-    fn kernel_pages(&self) -> impl Iterator<Item = Region> {
-        let (first, second) = match self.controller {
-            Controller::Gic { distributor, cpu, .. } => (distributor, cpu),
-            Controller::Bcm2836 { local, legacy } => (local, legacy),
-        };
-        [self.uart, first, second].into_iter().chain(self.pi.map(|pi| pi.watchdog)).map(page_at)
-    }
-}
-
-fn page_at(address: u64) -> Region {
-    Region::new(address, 1).pages()
 }

@@ -63,7 +63,6 @@ struct Found<'a> {
     soc: Option<Soc>,
     model: &'a [u8],
     bootargs: &'a [u8],
-    rng_seed: &'a [u8],
     memory: Regions,
     reserved: Regions,
     /// Each core's MPIDR, enable method and release address.
@@ -87,7 +86,7 @@ impl<'a> Found<'a> {
         };
         let mut regions = ancestors.regions(node);
         match (parent.name, node.name, node.device_type) {
-            (b"", b"chosen", _) => (self.bootargs, self.rng_seed) = (node.bootargs, node.rng_seed),
+            (b"", b"chosen", _) => self.bootargs = node.bootargs,
             (b"reserved-memory", ..) | (.., b"memory" | b"cpu") if node.disabled => {}
             (b"reserved-memory", ..) => regions.try_for_each(|region| self.reserve(region))?,
             (.., b"memory") => regions.try_for_each(|region| self.memory.add(region))?,
@@ -132,7 +131,8 @@ impl<'a> Found<'a> {
                 offer(DeviceKind::Sdhci)?;
             }
             b"brcm,bcm2711-emmc2" => offer(DeviceKind::Sdhci)?,
-            b"arm,pl011" => {
+            // Some releases of the firmware's trees have only the second name.
+            b"arm,pl011" | b"arm,pl011-axi" => {
                 // Only one of a Pi 4's five reaches pins 14 and 15. virt's console is its lowest.
                 let base = base(0)
                     .filter(|base| soc == Soc::Virt || base & 0xFF_FFFF == PI_UART_OFFSET)?;
@@ -189,7 +189,6 @@ impl<'a> Found<'a> {
             psci: self.psci,
             pi,
             bootargs: words_that_fit(self.bootargs),
-            rng_seed: fold_seed(self.rng_seed),
             devices: self.devices,
             framebuffer: None,
         })
@@ -270,12 +269,4 @@ fn words_that_fit<const N: usize>(text: &[u8]) -> String<N> {
         kept = kept.rsplit_once(' ').map_or("", |(words, _)| words);
     }
     kept.try_into().unwrap_or_default()
-}
-
-fn fold_seed(bytes: &[u8]) -> Option<[u8; 32]> {
-    let mut seed = [0; 32];
-    for (index, byte) in bytes.iter().enumerate() {
-        seed[index % 32] ^= byte;
-    }
-    (!bytes.is_empty()).then_some(seed)
 }

@@ -66,6 +66,7 @@ fn the_ways_in_which_the_firmwares_trees_differ_change_nothing() {
     let edits = [
         "-ts /aliases serial0 /soc/serial@7e215040",
         "-ts /soc/serial@7e201000 status disabled",
+        "-ts /soc/serial@7e201000 compatible arm,pl011-axi",
         "-pts /soc/mmcnr@7e300000 compatible brcm,bcm2835-mmc",
         "-tx /soc/mmcnr@7e300000 reg 7e300000 100",
         "-tx /soc/mmcnr@7e300000 interrupts 2 1e",
