@@ -14,7 +14,16 @@ pub enum Value {
     Char(u16),
     String(String),
     Array(Vec<Value>),
-    Enumerator { of: ItemId, index: usize, value: Integer },
+    Enumerator {
+        of: ItemId,
+        index: usize,
+        value: Integer,
+    },
+    /// An enumerator of a type of which only the qualified name is known.
+    Outside {
+        of: String,
+        name: String,
+    },
 }
 
 /// Bytes and booleans take part in arithmetic as `int`s, so there are two widths.
@@ -64,6 +73,7 @@ impl Value {
             Self::String(_) => "a string",
             Self::Array(_) => "an array",
             Self::Enumerator { .. } => "this enumerator",
+            Self::Outside { .. } => "a constant from a file that was not found",
         }
     }
 

@@ -119,10 +119,11 @@ impl Resolver<'_> {
         self.depth += 1;
         let value = match &expression.kind {
             ExpressionKind::Literal(value) => value.clone(),
-            ExpressionKind::Reference(name) => {
-                let unknown = || at.fault(Cause::UnknownConstant(name.clone()));
-                self.value_of(self.find_constant(scope, name).ok_or_else(unknown)?, at)?
-            }
+            ExpressionKind::Reference(name) => match self.find_constant(scope, name) {
+                Some(slot) => self.value_of(slot, at)?,
+                None => (self.outside_constant(scope, name))
+                    .ok_or_else(|| at.fault(Cause::UnknownConstant(name.clone())))?,
+            },
             ExpressionKind::Array(elements) => {
                 let values = elements.iter().map(|element| self.evaluate(scope, element));
                 Value::Array(values.collect::<Result<_>>()?)
@@ -138,6 +139,12 @@ impl Resolver<'_> {
         };
         self.depth -= 1;
         Ok(value)
+    }
+
+    fn outside_constant(&self, scope: ItemId, name: &str) -> Option<Value> {
+        let (ty, name) = name.rsplit_once('.')?;
+        let of = self.symbols.lookup(scope, ty).filter(|of| self.symbols.get(of).is_none())?;
+        Some(Value::Outside { of, name: name.to_owned() })
     }
 
     fn find_constant(&self, scope: ItemId, name: &str) -> Option<Slot> {
@@ -175,6 +182,9 @@ fn convert(value: Value, ty: &Type, spelled: &str) -> Result<Value, Cause> {
         (Type::Primitive(Char), value @ Value::Char(_)) => Ok(value),
         (Type::String, value @ Value::String(_)) => Ok(value),
         (Type::Item(id, _), value @ Value::Enumerator { of, .. }) if of == *id => Ok(value),
+        (Type::Outside(ty, _), Value::Outside { of, name }) if of == *ty => {
+            Ok(Value::Outside { of, name })
+        }
         (Type::FixedArray(_, size), Value::Array(values)) if values.len() != *size => {
             Err(Cause::ElementCount { expected: *size, found: values.len() })
         }

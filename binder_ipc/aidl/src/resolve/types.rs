@@ -3,7 +3,7 @@
 use super::Resolver;
 use crate::error::{Cause, Result};
 use crate::model::{ItemId, Primitive, Type};
-use crate::syntax::{self, Body, Expression};
+use crate::syntax::{self, Body, Declaration, Expression};
 
 /// The most elements in a fixed-size array, all dimensions together.
 const MAX_FIXED_ELEMENTS: usize = 1 << 20;
@@ -74,7 +74,12 @@ impl Resolver<'_> {
             "java.util.Map" => taking(2, Type::Map(Box::new(arguments.remove(found - 1)))),
             _ => match self.symbols.get(&qualified) {
                 Some(id) => {
-                    taking(self.symbols[id].declaration.parameters.len(), Type::Item(id, arguments))
+                    let Declaration { parameters, body, .. } = self.symbols[id].declaration;
+                    // Like `List`, a generic type that is written in Java may be used bare.
+                    if found == 0 && matches!(body, Body::Declared { .. }) {
+                        return Ok(Type::Item(id, vec![Type::Any; parameters.len()]));
+                    }
+                    taking(parameters.len(), Type::Item(id, arguments))
                 }
                 None => Ok(Type::Outside(qualified, arguments)),
             },

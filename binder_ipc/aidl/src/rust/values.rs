@@ -100,6 +100,9 @@ impl Scope<'_> {
                 });
                 format!("[{}]", commas(elements))
             }
+            Value::Outside { name, .. } => {
+                format!("{}::{}", self.owned(ty), Case::Constant.apply(name))
+            }
             Value::Enumerator { of, index, value } => match &self.program[*of].kind {
                 Kind::Enum { enumerators, .. } if matches!(ty, Type::Item(..)) => {
                     format!("{}::{}", self.owned(ty), enumerator_names(enumerators)[*index])

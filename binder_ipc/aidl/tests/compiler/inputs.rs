@@ -62,6 +62,24 @@ fn imports_are_found_under_the_roots_or_become_outside_types() {
 }
 
 #[test]
+fn a_field_of_an_outside_enum_may_have_a_default() {
+    let with = |member| compile(format!("package a; import c.Far; parcelable P {{ {member} }}"));
+    let code = with("Far one = Far.NEAR; Far[] all = { c.Far.away };").unwrap();
+    for expected in ["read_field(|| super::Far::NEAR)", "Vec::from([super::Far::AWAY])"] {
+        assert!(code.contains(expected), "{expected} is not in {code}");
+    }
+    let cause = "a constant from a file that was not found is not a value of type `int`";
+    assert_eq!(with("int x = Far.NEAR;"), Err(format!("1:49: {cause}")));
+}
+
+#[test]
+fn a_declared_generic_type_may_be_used_bare() {
+    let code = compile("parcelable Slice<T>; interface I { Slice f(in Slice<Network> all); }");
+    let expected = "all: &Slice<super::Network>) -> Result<Slice<Untyped>, Status>";
+    assert!(code.as_ref().is_ok_and(|code| code.contains(expected)), "{code:?}");
+}
+
+#[test]
 fn a_mistake_in_an_import_names_that_file() {
     let root = tree(&[("a/I.aidl", "package a; interface I { P f(); }"), ("a/P.aidl", "\n  oops")]);
     let error = Compiler::new().input(root.path().join("a/I.aidl")).generate().unwrap_err();
