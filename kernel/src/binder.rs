@@ -1,12 +1,18 @@
 //! The kernel as binder's driver sees it.
 
+use crate::arch::{cpu, heap};
 use crate::kernel::Executive;
 use crate::sched::ThreadRef;
 use binder_driver::{Host, MemoryKey, ProcessKey, ThreadKey};
 use bytemuck::cast_slice;
 use sys::binder::Event;
-use sys::{Access, Priority, Result, Tid};
+use sys::limits::WAITING_CALLS;
+use sys::{Access, Error, Instant, Priority, Result, Tid};
 use vm::{Machine, Physical, rest_of_page};
+
+const POOL_RETRIES_PER_SECOND: u64 = 50;
+/// So that the records of one app's waiting calls take about a thirtieth of the heap.
+const HEAP_PER_WAITING_CALL: usize = 4096;
 
 impl Executive {
     /// Makes `event` the result of a thread's system call.
@@ -139,6 +145,19 @@ impl Host for Executive {
 
     fn start_pool_thread(&mut self, process: ProcessKey) -> Result<Tid> {
         self.start_thread(process, self.processes[process].pool_entry, 0)
+    }
+
+    fn retry_pool_later(&mut self, process: ProcessKey, cause: Error) {
+        if self.processes[process].ending.is_some() {
+            return;
+        }
+        (self.processes[process].lacks_thread, self.a_pool_lacks_thread) = (Some(cause), true);
+        let pause = cpu::ticks_per_second() / POOL_RETRIES_PER_SECOND;
+        self.scheduler.interrupt_by(Instant(cpu::now().0 + pause));
+    }
+
+    fn waiting_limit(&self) -> usize {
+        (heap::size() / HEAP_PER_WAITING_CALL).next_power_of_two().min(WAITING_CALLS)
     }
 
     fn charge(&mut self, process: ProcessKey, bytes: usize) -> Result<()> {

@@ -24,6 +24,7 @@ pub static KERNEL: SpinMutex<Kernel, Yield> = SpinMutex::new(Kernel {
         processes: Processes::new(),
         ram: Ram::new(Hardware),
         memories: Table::new(),
+        a_pool_lacks_thread: false,
     },
     binder: Driver::new(),
     console: Console::new(),
@@ -32,6 +33,7 @@ pub static KERNEL: SpinMutex<Kernel, Yield> = SpinMutex::new(Kernel {
     trace: Trace::new(),
     archive: boards::Region::new(0, 0),
     low_memory_mark: 0,
+    may_have_orphans: false,
 });
 
 pub type Ram = vm::Ram<'static, Hardware>;
@@ -49,6 +51,8 @@ pub struct Kernel {
     pub archive: boards::Region,
     /// Below this many free pages, the threads in `memory_wait` wake.
     pub low_memory_mark: usize,
+    /// A process has died since the shared memory of dead apps was last taken back.
+    pub may_have_orphans: bool,
 }
 
 /// Threads, processes and memory: the part that binder's driver builds on, and calls back into.
@@ -58,4 +62,6 @@ pub struct Executive {
     pub memories: Table<MemoryKey, SharedMemory>,
     pub ram: Ram,
     pub scheduler: Scheduler,
+    /// If so, the timer is set to try again.
+    pub a_pool_lacks_thread: bool,
 }

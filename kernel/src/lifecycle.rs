@@ -41,7 +41,7 @@ impl Executive {
         let mut context = Context::new()?;
         let registers = context.registers();
         (registers.pc, registers.sp, registers.x[0]) = (entry, stack(slot).end as u64, argument);
-        let tid = Tid(self.processes.next_id());
+        let tid = self.processes.next_tid();
         self.add_thread(process, slot, context, tid, priority)
     }
 
@@ -137,7 +137,7 @@ impl Kernel {
             }
             None => (Pid(0), Uid::ROOT, Name::zeroed(), MOST_IMPORTANT),
         };
-        let pid = Pid(processes.next_id());
+        let pid = processes.next_pid()?;
         self.binder.add_process(key, pid, uid)?;
         // A process has the ASID of its slot, so there are always enough. Zero is the empty space's.
         let space = make_space(&mut self.executive, Asid(key.index() as u16 + 1))
@@ -158,6 +158,8 @@ impl Kernel {
             heap_bytes: 0,
             log_allowance: Allowance::default(),
             refused_calls: 0,
+            has_loaded: false,
+            lacks_thread: None,
         });
         Ok(key)
     }
@@ -234,6 +236,7 @@ impl Kernel {
         let dead = processes.remove(key);
         dead.space.destroy(ram);
         self.devices.release_all(dead.pid);
+        self.may_have_orphans = true;
         if dead.children > 0 {
             adopt(processes, dead.pid, dead.children);
         }

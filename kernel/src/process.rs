@@ -9,12 +9,14 @@ use binder_driver::ProcessKey;
 use binder_driver::table::{Table, make_room};
 use core::ops::{Index, IndexMut};
 use sys::limits::{APP_PAGES, PROCESSES};
-use sys::{Error, ExitStatus, Name, Pid, Priority, Result, Uid};
+use sys::{Error, ExitStatus, Name, Pid, Priority, Result, Tid, Uid};
 use vm::{Quota, Space};
 
 /// Of the kernel's heap, an app may have this much however full it is.
 const HEAP_BIRTHRIGHT: usize = 16 << 10;
-const LAST_ID: u32 = i32::MAX as u32;
+const LAST_PID: u32 = i32::MAX as u32;
+/// From here on threads take no more of the processes' numbers, so that an app cannot use those up.
+const SHARED_IDS: u32 = 1 << 20;
 
 pub struct Process {
     pub pid: Pid,
@@ -37,6 +39,10 @@ pub struct Process {
     pub log_allowance: Allowance,
     /// A bit for each system call whose refusal has been logged.
     pub refused_calls: u64,
+    /// It has had its try at loading an app's code.
+    pub has_loaded: bool,
+    /// Its pool has work for one more thread, which could not be started.
+    pub lacks_thread: Option<Error>,
 }
 
 impl Process {
@@ -99,26 +105,35 @@ pub struct Processes {
     /// In the order of their pids.
     by_pid: Vec<(Pid, ProcessKey)>,
     last_id: u32,
+    last_high_tid: u32,
 }
 
 impl Processes {
     pub const fn new() -> Self {
-        Self { table: Table::new(), by_pid: Vec::new(), last_id: 0 }
+        Self { table: Table::new(), by_pid: Vec::new(), last_id: 0, last_high_tid: 0 }
     }
 
     pub fn count(&self) -> u32 {
         self.table.count()
     }
 
-    /// A number for a process or a thread.
-    pub fn next_id(&mut self) -> u32 {
-        loop {
-            let wrapped = self.by_pid.last().is_some_and(|&(pid, _)| pid.0 > self.last_id);
-            self.last_id = self.last_id % LAST_ID + 1;
-            if !(wrapped || self.last_id == 1) || self.find(Pid(self.last_id)).is_none() {
-                return self.last_id;
-            }
+    /// None is used twice: a handle to a dead process's object must not come to name another's.
+    pub fn next_pid(&mut self) -> Result<Pid> {
+        if self.last_id == LAST_PID {
+            return Err(Error::LimitReached);
         }
+        self.last_id += 1;
+        Ok(Pid(self.last_id))
+    }
+
+    /// A number for a thread that is not its process's first.
+    pub fn next_tid(&mut self) -> Tid {
+        if self.last_id < SHARED_IDS {
+            self.last_id += 1;
+            return Tid(self.last_id);
+        }
+        self.last_high_tid = self.last_high_tid.wrapping_add(1) | !LAST_PID;
+        Tid(self.last_high_tid)
     }
 
     /// Makes sure that [`Self::insert`] cannot fail, and returns the key that it will give.
@@ -128,9 +143,9 @@ impl Processes {
         Ok(self.table.next_key())
     }
 
+    /// Adds the process that has the latest pid.
     pub fn insert(&mut self, process: Process) {
-        let (pid, place) = (process.pid, self.place(process.pid));
-        self.by_pid.insert(place, (pid, self.table.insert(process)));
+        self.by_pid.push((process.pid, self.table.insert(process)));
     }
 
     pub fn remove(&mut self, key: ProcessKey) -> Process {

@@ -6,7 +6,7 @@ use binder_driver::{MemoryKey, ProcessKey};
 use boards::Region;
 use core::ops::Range;
 use sys::layout::PAGE;
-use sys::limits::MEMORY_BYTES;
+use sys::limits::{MEMORY_BYTES, RANGE_BYTES};
 use sys::{Error, Pid, Result};
 use vm::elf::File;
 use vm::{Frame, Physical};
@@ -18,6 +18,8 @@ pub struct SharedMemory {
     backing: Backing,
     pub len: usize,
     pub sealed: bool,
+    /// While it is being sealed: the pages before this one are not mapped.
+    unmapped: usize,
     /// The pages that are known to be fit to run.
     prepared: Range<usize>,
     handles: u32,
@@ -27,7 +29,9 @@ enum Backing {
     /// The loader has cleaned it out of the caches, and it never changes.
     Archive(Frame),
     /// Charged to its maker for as long as both last.
-    Ram { frames: Vec<Frame>, maker: Pid },
+    Ram { frames: Vec<Frame>, maker: Pid, by_app: bool },
+    /// An app made it and died, and then memory ran out.
+    Reclaimed,
 }
 
 fn heap_bytes(pages: usize) -> usize {
@@ -41,16 +45,30 @@ impl SharedMemory {
             return Err(Error::InvalidArgument);
         }
         let backing = Backing::Archive(Frame::of(Physical(archive.start as usize + offset)));
-        Ok(Self { backing, len, sealed: true, prepared: 0..usize::MAX, handles: 1 })
+        Ok(Self { sealed: true, prepared: 0..usize::MAX, ..Self::new(backing, len) })
+    }
+
+    fn new(backing: Backing, len: usize) -> Self {
+        Self { backing, len, sealed: false, unmapped: 0, prepared: 0..0, handles: 1 }
     }
 
     pub fn pages(&self) -> usize {
         self.len.div_ceil(PAGE)
     }
 
-    /// Whether it has all of its frames, and can be used.
-    pub fn is_filled(&self) -> bool {
-        !matches!(&self.backing, Backing::Ram { frames, .. } if frames.len() < self.pages())
+    /// Fails unless it has all of its frames.
+    fn check_whole(&self) -> Result<()> {
+        match &self.backing {
+            Backing::Ram { frames, .. } if frames.len() < self.pages() => Err(Error::Busy),
+            Backing::Reclaimed => Err(Error::DeadObject),
+            _ => Ok(()),
+        }
+    }
+
+    /// Comes before any of its frames is mapped.
+    pub fn begin_mapping(&mut self) -> Result<()> {
+        self.unmapped = 0;
+        self.check_whole()
     }
 
     pub fn is_counted(&self) -> bool {
@@ -61,6 +79,7 @@ impl SharedMemory {
         match &self.backing {
             Backing::Archive(first) => first.plus(page),
             Backing::Ram { frames, .. } => frames[page],
+            Backing::Reclaimed => unreachable!("only a whole memory is used"),
         }
     }
 }
@@ -107,40 +126,42 @@ impl Executive {
         let pages = len.div_ceil(PAGE);
         match len {
             0 => return Err(Error::InvalidArgument),
-            _ if len > MEMORY_BYTES => return Err(Error::LimitReached),
-            _ if pages > self.ram.total() => return Err(Error::OutOfMemory),
+            _ if len > MEMORY_BYTES || pages > self.ram.total() => return Err(Error::LimitReached),
             _ => {}
         }
-        let mut frames = Vec::new();
-        frames.try_reserve_exact(pages).map_err(|_| Error::OutOfMemory)?;
-        self.memories.reserve(1, usize::MAX, |_| Ok(()))?;
+        // Limits come first: `OutOfMemory` has other apps killed for the sake of this request.
         let process = &mut self.processes[maker];
-        process.charge(heap_bytes(pages))?;
-        process.space.charge(pages).inspect_err(|_| process.refund(heap_bytes(pages)))?;
-        let backing = Backing::Ram { frames, maker: process.pid };
-        self.add_memory(SharedMemory { backing, len, sealed: false, prepared: 0..0, handles: 1 })
+        process.space.charge(pages)?;
+        process.charge(heap_bytes(pages)).inspect_err(|_| process.space.refund(pages))?;
+        let (maker, by_app, mut frames) = (process.pid, !process.uid.is_system(), Vec::new());
+        let reserved = frames.try_reserve_exact(pages).map_err(|_| Error::OutOfMemory);
+        let memory = SharedMemory::new(Backing::Ram { frames, maker, by_app }, len);
+        reserved.and_then(|()| self.add_memory(memory)).inspect_err(|_| self.refund(maker, pages))
     }
 
     /// Gives a memory some more of its frames, and returns whether it has them all.
     pub fn fill_memory(&mut self, key: MemoryKey, keep_free: usize) -> Result<bool> {
         let memory = &mut self.memories[key];
         let pages = memory.pages();
-        if let Backing::Ram { frames, .. } = &mut memory.backing {
-            for _ in 0..PAGES_AT_A_TIME.min(pages - frames.len()) {
-                frames.push(self.ram.allocate_zeroed(keep_free)?);
-            }
+        let Backing::Ram { frames, .. } = &mut memory.backing else { return Ok(true) };
+        for _ in 0..PAGES_AT_A_TIME.min(pages - frames.len()) {
+            frames.push(self.ram.allocate_zeroed(keep_free)?);
         }
-        Ok(memory.is_filled())
+        Ok(frames.len() == pages)
     }
 
-    pub fn seal_memory(&mut self, key: MemoryKey) -> Result<()> {
+    /// Makes sure that some more of a memory is not mapped, and returns whether it is sealed by now.
+    pub fn seal_memory(&mut self, key: MemoryKey) -> Result<bool> {
         let memory = &mut self.memories[key];
-        let mapped = |page| self.ram.holders(memory.frame(page)) > 1;
-        if !memory.sealed && (!memory.is_filled() || (0..memory.pages()).any(mapped)) {
-            return Err(Error::Busy);
+        if !memory.sealed {
+            memory.check_whole()?;
+            let end = memory.pages().min(memory.unmapped + RANGE_BYTES / PAGE);
+            if (memory.unmapped..end).any(|page| self.ram.holders(memory.frame(page)) > 1) {
+                return Err(Error::Busy);
+            }
+            (memory.unmapped, memory.sealed) = (end, end == memory.pages());
         }
-        memory.sealed = true;
-        Ok(())
+        Ok(memory.sealed)
     }
 
     /// Maps the ELF at `offset` in a sealed memory, and returns its entry point.
@@ -158,6 +179,7 @@ impl Executive {
         if offset >= memory.len || !offset.is_multiple_of(PAGE) {
             return Err(Error::InvalidArgument);
         }
+        memory.check_whole()?;
         let mut file = Tail { memory, first_page: offset / PAGE };
         self.processes[process].space.load(&mut self.ram, &mut file, within)
     }
@@ -174,12 +196,33 @@ impl Executive {
         }
         let memory = self.memories.remove(key);
         let pages = memory.pages();
-        if let Backing::Ram { frames, maker } = memory.backing {
+        if let Backing::Ram { frames, maker, .. } = memory.backing {
             frames.into_iter().for_each(|frame| self.ram.release(frame));
-            if let Some(maker) = self.processes.find(maker) {
-                self.processes[maker].refund(heap_bytes(pages));
-                self.processes[maker].space.refund(pages);
+            self.refund(maker, pages);
+        }
+    }
+
+    fn refund(&mut self, maker: Pid, pages: usize) {
+        if let Some(maker) = self.processes.find(maker) {
+            self.processes[maker].refund(heap_bytes(pages));
+            self.processes[maker].space.refund(pages);
+        }
+    }
+
+    /// Takes back the memories that dead apps made, and returns whether there were any. They are charged
+    /// to nobody, and if system_server keeps one in an intent, no killing would free it. What is mapped
+    /// stays, as that is charged.
+    pub fn reclaim_orphans(&mut self) -> bool {
+        let mut any = false;
+        for key in self.memories.keys() {
+            if let Some(memory) = self.memories.get_mut(key)
+                && let Backing::Ram { frames, maker, by_app: true } = &memory.backing
+                && self.processes.find(*maker).is_none()
+            {
+                frames.iter().for_each(|&frame| self.ram.release(frame));
+                (memory.backing, any) = (Backing::Reclaimed, true);
             }
         }
+        any
     }
 }

@@ -30,7 +30,8 @@ pub fn interrupt() -> Resumption {
     leave(kernel)
 }
 
-/// A core's first entry.
+/// A core's first entry. It is not inlined, so that `CoreId::this` stays after the core is named.
+#[inline(never)]
 pub fn join() -> Resumption {
     let mut kernel = KERNEL.lock();
     defmt::info!("core {=usize} is up", CoreId::this().index());
@@ -112,6 +113,9 @@ impl Kernel {
             self.time_out(thread, wait);
         }
         self.executive.scheduler.rearm();
+        if core::mem::take(&mut self.executive.a_pool_lacks_thread) {
+            self.retry_pools();
+        }
     }
 
     fn time_out(&mut self, thread: ThreadRef, wait: Wait) {

@@ -37,7 +37,7 @@ pub enum Error {
     TooDeep,
     #[error("out of memory")]
     NoMemory,
-    #[error("the process has too many objects, handles, links or nested calls")]
+    #[error("too many objects, handles, links or nested calls, or too much memory")]
     LimitReached,
     #[error("the memory is still mapped")]
     Busy,

@@ -81,7 +81,8 @@ impl SharedMemory {
         Ok(())
     }
 
-    /// Maps it for reading. The mapping keeps the memory.
+    /// Maps it for reading. The mapping keeps the memory. Without one, the memory of an app that has
+    /// died is lost if the system runs out, and then this fails with [`Error::DeadObject`].
     pub fn map(&self) -> Result<Mapping> {
         self.map_as(false, self.is_sealed())
     }

@@ -149,8 +149,11 @@ impl Driver {
         queued: bool,
     ) -> Sending<(&mut Process, Message)> {
         if queued {
-            let pay = |bytes| host.charge(node.owner, bytes);
-            self.processes[node.owner].messages.reserve(1, usize::MAX, pay)?;
+            let receiver = &mut self.processes[node.owner];
+            if !uid.is_system() {
+                receiver.check_waiting(uid, parcel, host.waiting_limit())?;
+            }
+            receiver.messages.reserve(1, usize::MAX, |bytes| host.charge(node.owner, bytes))?;
         }
         let (receiver, parcel) =
             self.transfer(host, (process, pid), node.owner, parcel, purpose, queued)?;

@@ -2,7 +2,7 @@
 
 use crate::handle::{HandleKey, Target};
 use crate::process::Process;
-use crate::table::{Key, key, make_room};
+use crate::table::{Key, key, make_room, shrink_if_sparse};
 use crate::{Driver, Host, ProcessKey};
 use core::num::NonZeroU32;
 use sys::{Error, Handle, LinkId, Result, limits};
@@ -65,7 +65,8 @@ impl Driver {
     ) -> Result<LinkId> {
         let pay = |bytes| host.charge(watcher, bytes);
         self.processes[watcher].links.reserve(1, limits::LINKS, pay)?;
-        // Not charged to the subject, who has no say. It is less than the watchers have paid.
+        // Not charged to the subject, who has no say. It is less than the watchers have paid, and goes
+        // with their links.
         let watchers = &mut self.processes[subject].watchers;
         let place = watchers.len();
         make_room(watchers, place + 1, usize::MAX, |_| Ok(()))?;
@@ -98,6 +99,7 @@ impl Driver {
     fn forget_watcher(&mut self, subject: ProcessKey, place: u32) {
         let watchers = &mut self.processes[subject].watchers;
         watchers.swap_remove(place as usize);
+        shrink_if_sparse(watchers);
         if let Some(&(watcher, moved)) = watchers.get(place as usize) {
             self.processes[watcher].links[moved].state = State::Armed { subject, place };
         }

@@ -2,7 +2,7 @@
 
 use crate::table::key;
 use sys::binder::Event;
-use sys::{Priority, Result, Tid};
+use sys::{Error, Priority, Result, Tid};
 
 key! {
     /// A slot in the host's table of processes.
@@ -56,6 +56,13 @@ pub trait Host {
 
     /// Starts that thread, for a process's pool.
     fn start_pool_thread(&mut self, process: ProcessKey) -> Result<Tid>;
+
+    /// No thread could be had for a process's pool. The host is to call
+    /// [`Driver::retry_pool`](crate::Driver::retry_pool) after a while.
+    fn retry_pool_later(&mut self, process: ProcessKey, cause: Error);
+
+    /// How many calls and objects of one app may wait in one receiver.
+    fn waiting_limit(&self) -> usize;
 
     /// Charges a process for bytes of the kernel's heap, until it dies.
     fn charge(&mut self, process: ProcessKey, bytes: usize) -> Result<()>;

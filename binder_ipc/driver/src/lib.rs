@@ -4,7 +4,7 @@
 //! trait, so it also runs in tests on the host. `sys` documents each operation on its stub.
 //!
 //! Every operation does its fallible work first and then commits, so none has anything to undo. Each
-//! record lives in a table of the process that pays for it, and giving one up never allocates.
+//! record lives in a table of the process that pays for it, and giving one up never fails.
 #![no_std]
 #![forbid(unsafe_code)]
 

@@ -61,6 +61,15 @@ fn grow<T>(
     items.try_reserve_exact(capacity - items.len()).map_err(|_| Error::OutOfMemory)
 }
 
+/// Gives back half of a long list that is mostly empty, if the shorter one is to be had.
+pub(crate) fn shrink_if_sparse<T>(items: &mut Vec<T>) {
+    let (half, mut shorter) = (items.capacity() / 2, Vec::new());
+    if half >= 64 && items.len() <= half / 2 && shorter.try_reserve_exact(half).is_ok() {
+        shorter.append(items);
+        *items = shorter;
+    }
+}
+
 /// The kernel chooses all keys, so a fixed hash will do.
 pub(crate) type Map<K, V> = hashbrown::HashMap<K, V, rustc_hash::FxBuildHasher>;
 

@@ -112,14 +112,21 @@ impl Driver {
         }
     }
 
-    /// If no thread is to be had, the work waits for one that is busy, or for the next try.
+    /// Starts a thread for a process whose work still waits for one.
+    pub fn retry_pool(&mut self, host: &mut impl Host, process: ProcessKey) {
+        self.dispatch(host, process);
+    }
+
     #[cold]
     fn grow_pool(&mut self, host: &mut impl Host, process: ProcessKey) {
-        if let Ok(thread) = self.add_thread(host, process, |host| host.start_pool_thread(process)) {
-            self.threads[thread].pooled = true;
-            let pool = &mut self.processes[process].pool;
-            pool.started += 1;
-            pool.starting = Some(thread);
+        match self.add_thread(host, process, |host| host.start_pool_thread(process)) {
+            Ok(thread) => {
+                self.threads[thread].pooled = true;
+                let pool = &mut self.processes[process].pool;
+                pool.started += 1;
+                pool.starting = Some(thread);
+            }
+            Err(cause) => host.retry_pool_later(process, cause),
         }
     }
 

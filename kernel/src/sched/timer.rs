@@ -54,6 +54,12 @@ impl Scheduler {
 
     pub(super) fn set_deadline(&mut self, key: ThreadRef, deadline: Instant) {
         self.deadlines.insert(&mut self.threads, key, deadline);
+        self.interrupt_by(deadline);
+    }
+
+    /// Sees to it that some core's timer fires at `deadline` or sooner.
+    #[inline(always)]
+    pub fn interrupt_by(&mut self, deadline: Instant) {
         if self.cores.iter().all(|core| deadline < core.alarm) {
             self.core().alarm = deadline;
             self.program_timer();

@@ -8,6 +8,7 @@ use binder_driver::MemoryGrant;
 use core::ops::Range;
 use sys::binder::Adjust;
 use sys::layout::{APP, PAGE, PROGRAM, SHARED};
+use sys::limits::RANGE_BYTES;
 use sys::{Access, Error, Handle, Instant, Result};
 use vm::Kind;
 
@@ -25,15 +26,21 @@ pub(super) fn pages(address: u64, len: u64, areas: &[Range<usize>]) -> Result<Ra
     if inside { Ok(start..end) } else { Err(Error::BadAddress) }
 }
 
+/// The same, if it is also short enough to be changed under the lock.
+fn piece(address: u64, len: u64, areas: &[Range<usize>]) -> Result<Range<usize>> {
+    let range = pages(address, len, areas)?;
+    if range.len() <= RANGE_BYTES { Ok(range) } else { Err(Error::LimitReached) }
+}
+
 impl Kernel {
     pub(super) fn map(&mut self, caller: Caller, address: u64, len: u64) -> Result<Answer> {
         let Executive { processes, ram, .. } = &mut self.executive;
-        processes[caller.process].space.reserve(ram, pages(address, len, OWN)?).and(DONE)
+        processes[caller.process].space.reserve(ram, piece(address, len, OWN)?).and(DONE)
     }
 
     pub(super) fn unmap(&mut self, caller: Caller, address: u64, len: u64) -> Result<Answer> {
         let Executive { processes, ram, .. } = &mut self.executive;
-        processes[caller.process].space.unmap(ram, pages(address, len, OWN)?).and(DONE)
+        processes[caller.process].space.unmap(ram, piece(address, len, OWN)?).and(DONE)
     }
 
     pub(super) fn protect(
@@ -44,7 +51,7 @@ impl Kernel {
         access: Access,
     ) -> Result<Answer> {
         let Executive { processes, ram, .. } = &mut self.executive;
-        processes[caller.process].space.protect(ram, pages(address, len, OWN)?, access).and(DONE)
+        processes[caller.process].space.protect(ram, piece(address, len, OWN)?, access).and(DONE)
     }
 
     /// A large memory takes several traps. All but the first find its handle in `begun`.
@@ -88,16 +95,14 @@ impl Kernel {
     ) -> Result<Answer> {
         let grant = self.binder.memory(caller.process, handle)?;
         let Executive { processes, ram, memories, .. } = &mut self.executive;
-        let memory = &memories[grant.memory];
-        let range = pages(address, len, &[SHARED])?;
+        let memory = &mut memories[grant.memory];
+        let range = piece(address, len, &[SHARED])?;
         let part = pages(offset, len, core::slice::from_ref(&(0..memory.pages() * PAGE)));
         let part = part.map_err(|_| Error::InvalidArgument)?;
         if access == Access::Write && (memory.sealed || !grant.writable) {
             return Err(Error::PermissionDenied);
         }
-        if !memory.is_filled() {
-            return Err(Error::Busy);
-        }
+        memory.begin_mapping()?;
         let frames = (part.start / PAGE..part.end / PAGE).map(|page| memory.frame(page));
         let space = &mut processes[caller.process].space;
         space.map(ram, range.start, frames, Kind::Shared(access), memory.is_counted()).and(DONE)
@@ -108,7 +113,7 @@ impl Kernel {
         if !grant.writable && !self.executive.memories[grant.memory].sealed {
             return Err(Error::PermissionDenied);
         }
-        self.executive.seal_memory(grant.memory).and(DONE)
+        if self.executive.seal_memory(grant.memory)? { DONE } else { Ok(Answer::Again) }
     }
 
     pub(super) fn memory_info(&mut self, caller: Caller, handle: Handle) -> Result<Answer> {
@@ -132,7 +137,14 @@ impl Kernel {
         offset: u64,
     ) -> Result<Answer> {
         let memory = self.binder.memory(caller.process, handle)?.memory;
-        value(self.executive.load_elf(caller.process, memory, offset as usize, APP)? as u64)
+        let process = self.process(caller);
+        // Making code fit to run is long work, which an app must not have done over and over.
+        if process.has_loaded && !process.uid.is_system() {
+            return Err(Error::LimitReached);
+        }
+        let entry = self.executive.load_elf(caller.process, memory, offset as usize, APP);
+        self.process(caller).has_loaded = entry != Err(Error::OutOfMemory);
+        value(entry? as u64)
     }
 
     pub(super) fn memory_wait(

@@ -7,6 +7,7 @@ use crate::sched::Wait;
 use bytemuck::Zeroable;
 use sys::limits::{ARGUMENT_BYTES, NAME_BYTES};
 use sys::{Error, ExitStatus, Handle, Instant, Name, Pid, Priority, ProcessInfo, Result, Uid};
+use vm::Usage;
 
 impl Kernel {
     #[inline(always)]
@@ -128,7 +129,7 @@ impl Kernel {
             .find(|(_, it)| it.ending.is_none() && (uid.is_system() || it.uid == uid))
             .ok_or(Error::NoSuchProcess)?;
         let runnable = process.live_threads().filter(|&it| scheduler.threads[it].is_runnable());
-        let usage = process.space.usage(ram);
+        let usage = if uid.is_system() { process.space.usage(ram) } else { Usage::default() };
         let info = ProcessInfo {
             pid: process.pid,
             parent: process.parent,

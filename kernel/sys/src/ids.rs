@@ -19,7 +19,7 @@ macro_rules! id {
 }
 
 id! {
-    /// A process. Numbers are not reused until all 2^31 have been handed out.
+    /// A process. Numbers are never reused.
     Pid(u32)
 }
 id! {

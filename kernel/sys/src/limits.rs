@@ -10,6 +10,8 @@ pub const PROCESSES: usize = 2048;
 pub const THREADS: usize = (layout::STACKS.end - layout::STACKS.start) / layout::STACK_SLOT;
 /// Pages that an app maps or has created as shared memory, with its page tables.
 pub const APP_PAGES: usize = (256 << 20) / layout::PAGE;
+/// Bytes of an address space that one trap changes. The stubs cut a longer range into pieces.
+pub const RANGE_BYTES: usize = 8 << 20;
 /// Segments that an ELF may have to load.
 pub const SEGMENTS: usize = 8;
 /// Handles that a process holds.
@@ -22,6 +24,8 @@ pub const LINKS: usize = 16_384;
 pub const MESSAGE_BYTES: usize = 128 << 10;
 /// Objects in one message.
 pub const MESSAGE_OBJECTS: usize = 1024;
+/// Calls of one app, and objects in them, that wait in one receiver. With little RAM it is fewer.
+pub const WAITING_CALLS: usize = 4096;
 /// Calls that one thread may be inside of, made and received.
 pub const CALL_DEPTH: usize = 128;
 /// Bytes in one shared memory.

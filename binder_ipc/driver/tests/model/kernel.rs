@@ -9,6 +9,8 @@ use sys::binder::{Event, Incoming};
 use sys::layout::RECEIVE_BUFFER;
 use sys::{Error, Priority, Result, Tid};
 
+pub const WAITING_LIMIT: usize = 64;
+
 pub struct Thread {
     pub process: ProcessKey,
     pub priority: Priority,
@@ -27,6 +29,8 @@ pub struct Kernel {
     pub threads: Table<ThreadKey, Thread>,
     /// How many handles each memory has.
     pub memories: Table<MemoryKey, u32>,
+    /// The processes whose pools could not get a thread.
+    pub lacking: Vec<ProcessKey>,
     /// The memory of whoever is sending.
     outbox: Vec<u32>,
     buffers: HashMap<ProcessKey, Vec<u32>>,
@@ -39,6 +43,7 @@ impl Kernel {
             bad_luck: 0.0,
             threads: Table::new(),
             memories: Table::new(),
+            lacking: Vec::new(),
             outbox: Vec::new(),
             buffers: HashMap::new(),
         }
@@ -133,6 +138,14 @@ impl Host for Kernel {
     fn start_pool_thread(&mut self, process: ProcessKey) -> Result<Tid> {
         let key = self.next_thread();
         self.start_thread(process).inspect(|_| self.threads[key].starting = true)
+    }
+
+    fn retry_pool_later(&mut self, process: ProcessKey, _: Error) {
+        self.lacking.push(process);
+    }
+
+    fn waiting_limit(&self) -> usize {
+        WAITING_LIMIT
     }
 
     fn charge(&mut self, _: ProcessKey, _: usize) -> Result<()> {

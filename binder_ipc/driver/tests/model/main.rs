@@ -5,6 +5,7 @@
 mod actions;
 mod events;
 mod kernel;
+mod shortage;
 mod world;
 
 use std::collections::BTreeMap;

@@ -1,33 +1,67 @@
 //! Address spaces, shared memory and devices. Addresses and lengths are whole pages.
 
 use super::{ask, trap};
+use crate::limits::RANGE_BYTES;
 use crate::{
     Access, DeviceId, DeviceKind, Error, FramebufferInfo, Handle, Instant, Result, Syscall,
 };
 use bytemuck::Contiguous;
 
+/// Makes `call` with the address and length of each piece of a range, so that other cores get into the
+/// kernel in between. A failure comes with the number of bytes that were done.
+fn in_pieces(
+    address: usize,
+    len: usize,
+    mut call: impl FnMut(u64, u64) -> Result<[u64; 4]>,
+) -> core::result::Result<(), (Error, usize)> {
+    let mut done = 0;
+    loop {
+        let start = address.wrapping_add(done);
+        let piece = (len - done).min(RANGE_BYTES - start % RANGE_BYTES);
+        call(start as u64, piece as u64).map_err(|error| (error, done))?;
+        done += piece;
+        if done == len {
+            return Ok(());
+        }
+    }
+}
+
+/// The same for a call that fills a free range: it fills all or nothing.
+fn fill(address: usize, len: usize, call: impl FnMut(u64, u64) -> Result<[u64; 4]>) -> Result<()> {
+    in_pieces(address, len, call).map_err(|(error, done)| {
+        if done > 0 {
+            // SAFETY: that part was free a moment ago, and nobody has been told otherwise.
+            let _ = unsafe { unmap(address, done) };
+        }
+        error
+    })
+}
+
 /// Reserves a free range as writable memory, zeroed when first touched: in `layout::PROGRAM` or
 /// `APP`, or in `SHARED` for memory that a child is not to have.
 pub fn map(address: usize, len: usize) -> Result<()> {
-    ask(Syscall::Map, [address as u64, len as u64]).map(drop)
+    fill(address, len, |start, len| ask(Syscall::Map, [start, len]))
 }
 
-/// Removes whatever is mapped in a range.
+/// Removes whatever is mapped in a range. If it fails, the first pieces may be gone.
 ///
 /// # Safety
 /// Nothing may refer to the range.
 pub unsafe fn unmap(address: usize, len: usize) -> Result<()> {
     // SAFETY: passed on to the caller.
-    unsafe { trap(Syscall::Unmap, [address as u64, len as u64]) }.map(drop)
+    let call = |start, len| unsafe { trap(Syscall::Unmap, [start, len]) };
+    in_pieces(address, len, call).map_err(|(error, _)| error)
 }
 
-/// Changes the access to private data pages, all of which must be mapped.
+/// Changes the access to private data pages, all of which must be mapped. If it fails, the first
+/// pieces may have changed.
 ///
 /// # Safety
 /// Nothing may go on to use the range in a way that `access` forbids.
 pub unsafe fn protect(address: usize, len: usize, access: Access) -> Result<()> {
     // SAFETY: passed on to the caller.
-    unsafe { trap(Syscall::Protect, [address as u64, len as u64, access as u64]) }.map(drop)
+    let call = |start, len| unsafe { trap(Syscall::Protect, [start, len, access as u64]) };
+    in_pieces(address, len, call).map_err(|(error, _)| error)
 }
 
 /// Makes `len` bytes of zeroed shared memory, charged to the caller. `len` need not be whole pages.
@@ -37,7 +71,7 @@ pub fn memory_create(len: usize) -> Result<Handle> {
 }
 
 /// Maps `len` bytes of a memory, from `offset`, at a free range of `layout::SHARED`. The mapping
-/// outlives the handle.
+/// outlives the handle. Fails with `DeadObject` if the kernel has taken the memory of a dead app back.
 pub fn memory_map(
     memory: Handle,
     offset: usize,
@@ -45,8 +79,10 @@ pub fn memory_map(
     len: usize,
     access: Access,
 ) -> Result<()> {
-    let arguments = [memory.0.into(), offset as u64, address as u64, len as u64, access as u64];
-    ask(Syscall::MemoryMap, arguments).map(drop)
+    fill(address, len, |start, len| {
+        let offset = (offset as u64).saturating_add(start - address as u64);
+        ask(Syscall::MemoryMap, [memory.0.into(), offset, start, len, access as u64])
+    })
 }
 
 /// Makes a memory read-only for everyone, for good. Fails with `Busy` while anyone has it mapped.
@@ -79,7 +115,7 @@ pub fn boot_image(offset: usize, len: usize) -> Result<Handle> {
 }
 
 /// Maps the ELF at `offset` in a sealed memory into `layout::APP`, without copying it, and returns
-/// its entry point. It is private memory, and its data is copied on write.
+/// its entry point. It is private memory, and its data is copied on write. An app gets one try.
 pub fn load_elf(memory: Handle, offset: usize) -> Result<usize> {
     ask(Syscall::LoadElf, [memory.0.into(), offset as u64]).map(|x| x[0] as usize)
 }

@@ -67,7 +67,8 @@ pub fn set_oom_adj(pid: Pid, adj: i16, ceiling: Priority) -> Result<()> {
     ask(Syscall::SetOomAdj, [pid.0.into(), adj as u64, ceiling.0.into()]).map(drop)
 }
 
-/// The live process with the lowest pid from `first` up. Apps see only their own uid's.
+/// The live process with the lowest pid from `first` up. Apps see only their own uid's, and not
+/// their pages, which take long to count.
 pub fn process_info(first: Pid) -> Result<ProcessInfo> {
     fetch(Syscall::ProcessInfo, first.0.into())
 }

@@ -91,12 +91,3 @@ pub fn core_instructions() -> u32 {
     unsafe { asm!("isb", "mrs {}, pmevcntr0_el0", out(reg) count, options(nostack)) };
     count as u32
 }
-
-/// This core's count of cycles, without a trap.
-#[inline(always)]
-pub fn core_cycles() -> u64 {
-    let count;
-    // SAFETY: the kernel lets EL0 read the cycle counter.
-    unsafe { asm!("isb", "mrs {}, pmccntr_el0", out(reg) count, options(nostack)) };
-    count
-}

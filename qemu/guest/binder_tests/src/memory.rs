@@ -3,7 +3,7 @@
 use crate::peer::{self, Op, Peer, ask, eventually, puppet, state, tell, try_ask};
 use alloc::{vec, vec::Vec};
 use binder::{Binder, Error, MAX_PARCEL_BYTES, Parcel, SharedMemory};
-use sys::limits::MESSAGE_BYTES;
+use sys::limits::{MESSAGE_BYTES, MESSAGE_OBJECTS};
 
 crate::cases![
     memory_travels_writable_or_read_only,
@@ -71,4 +71,7 @@ fn too_large_is_an_error_of_its_own() {
     assert_eq!(tell(&peer, Op::Census, &vec![0u8; MAX_PARCEL_BYTES]), Err(too_large));
     assert_eq!(try_ask::<u32>(&peer, Op::Inflate, &limit), Err(too_large));
     assert_eq!(try_ask::<u32>(&peer, Op::Inflate, &(limit - 4)), Ok(limit - 4));
+    let objects = |count| try_ask::<u32>(&peer, Op::Census, &vec![puppet(); count]).err();
+    assert_eq!(objects(MESSAGE_OBJECTS), None);
+    assert_eq!(objects(MESSAGE_OBJECTS + 1), Some(Error::LimitReached));
 }

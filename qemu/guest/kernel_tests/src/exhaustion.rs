@@ -6,9 +6,10 @@ use crate::support::{nap, scratch, start, stop};
 use alloc::{format, vec, vec::Vec};
 use binder::{Binder, Object, Parcel, Reader, SharedMemory};
 use core::time::Duration;
+use rt::sync::Mutex;
 use sys::binder::{Event, FlatObject};
 use sys::layout::{PAGE, SHARED};
-use sys::{Error, ExitStatus, Fault, Pid, Priority, Syscall, limits};
+use sys::{Access, Error, ExitStatus, Fault, Pid, Priority, Syscall, limits};
 
 crate::cases![
     each_allocation_of_a_fork_may_fail,
@@ -16,12 +17,16 @@ crate::cases![
     each_allocation_of_a_memory_may_fail,
     each_allocation_of_a_call_may_fail,
     an_app_that_eats_memory_is_killed,
+    an_app_that_eats_memory_gets_what_a_dead_one_left,
+    the_system_takes_no_parcel_that_is_large_for_the_machine,
+    long_work_is_done_in_pieces,
     an_app_gets_only_so_many_threads_nodes_and_handles,
     forks_calls_and_kills_give_every_page_back,
 ];
 
 /// More than any one system call makes.
 const ALLOCATIONS: u32 = 20;
+const NAME: &str = "kernel_tests";
 
 /// Runs `attempt` with each `nth` in turn, which returns whether the kernel refused.
 fn fail_each(mut attempt: impl FnMut(u32) -> bool) {
@@ -104,7 +109,6 @@ fn find(name: &str) -> Option<Binder> {
 }
 
 fn each_allocation_of_a_call_may_fail() {
-    const NAME: &str = "kernel_tests";
     let client = |nth| {
         eventually(|| find(NAME).is_some());
         let server = find(NAME).unwrap();
@@ -114,15 +118,14 @@ fn each_allocation_of_a_call_may_fail() {
         let mut data = vec![0_u32; 3 * PAGE / 4];
         data[..6].copy_from_slice(&bytemuck::cast::<_, [u32; 6]>(object));
         let (words, offsets) = (data.len() as u64, data.last_chunk::<1>().unwrap().as_ptr() as u64);
-        // If the pool's thread cannot start, the call waits for the next try.
-        let deadline = rt::time::after(Duration::from_millis(100)).0;
+        // If the pool's thread cannot start, the kernel must try again by itself.
+        let deadline = rt::time::after(Duration::from_secs(30)).0;
         let to = server.handle().unwrap().into();
         let arguments = [to, 1, data.as_ptr() as u64, words, offsets, 1, 0, deadline];
         let [x0, x1, x2, x3, x4, x5, ..] = raw::failing(nth, Syscall::Call, &arguments);
         server.ping().unwrap();
         match Event::decode([x0, x1, x2, x3, x4, x5]) {
             Event::Refused(failure) if failure.error == Error::OutOfMemory => true,
-            Event::Failed(failure) if failure.error == Error::TimedOut => false,
             Event::Reply { .. } => false,
             event => panic!("{event:?}"),
         }
@@ -136,11 +139,12 @@ fn each_allocation_of_a_call_may_fail() {
     });
 }
 
+fn eat() {
+    sys::map(SHARED.end - (400 << 20), 400 << 20).unwrap();
+    (SHARED.end - (400 << 20)..).step_by(PAGE).for_each(|page| poke(page, 1));
+}
+
 fn an_app_that_eats_memory_is_killed() {
-    let eat = || {
-        sys::map(SHARED.end - (400 << 20), 400 << 20).unwrap();
-        (SHARED.end - (400 << 20)..).step_by(PAGE).for_each(|page| poke(page, 1));
-    };
     assert_eq!(as_app(eat), ExitStatus::Faulted(Fault::OutOfMemory));
     let ask = || {
         let refusal =
@@ -148,6 +152,72 @@ fn an_app_that_eats_memory_is_killed() {
         assert!(matches!(refusal, Some(Error::LimitReached | Error::OutOfMemory)));
     };
     assert_eq!(as_app(ask), FINE);
+}
+
+fn ram_bytes() -> usize {
+    sys::system_info().unwrap().total_pages as usize * PAGE
+}
+
+fn an_app_that_eats_memory_gets_what_a_dead_one_left() {
+    static KEPT: Mutex<Option<SharedMemory>> = Mutex::new(None);
+    struct Keeper;
+    impl Object for Keeper {
+        fn on_transact(&self, _: u32, data: &mut Reader, _: &mut Parcel) -> binder::Result<()> {
+            data.read().map(|memory| *KEPT.lock() = Some(memory))
+        }
+    }
+
+    servicemanager::add(NAME, &Binder::new(Keeper)).unwrap();
+    let half = ram_bytes() / 2;
+    let leave = || {
+        let data = Parcel::of(&SharedMemory::new(half).unwrap()).unwrap();
+        find(NAME).unwrap().transact_oneway(1, &data).unwrap();
+    };
+    assert_eq!(as_app(leave), FINE);
+    assert!(rt::ipc::serve_one(sys::Instant::PAST));
+    let kept = KEPT.lock().take().unwrap();
+    assert!(kept.map().is_ok());
+    assert_eq!(as_app(eat), ExitStatus::Faulted(Fault::OutOfMemory));
+    assert_eq!(kept.map().err(), Some(binder::Error::DeadObject));
+    assert!(sys::system_info().unwrap().free_pages as usize * PAGE > half);
+}
+
+fn the_system_takes_no_parcel_that_is_large_for_the_machine() {
+    let (server, limit) = (start_server(NAME), (ram_bytes() / 6).min(binder::MAX_PARCEL_BYTES));
+    let send = || {
+        eventually(|| find(NAME).is_some());
+        let data = Parcel::from_bytes(&vec![0; limit + 4]);
+        let too_large = binder::Error::TooLarge { size: data.size() as u32, limit: limit as u32 };
+        assert_eq!(find(NAME).unwrap().transact(1, &data).err(), Some(too_large));
+    };
+    assert_eq!(as_app(send), FINE);
+    stop(server);
+}
+
+fn long_work_is_done_in_pieces() {
+    const LEN: usize = limits::RANGE_BYTES + 2 * PAGE;
+    const START: usize = SHARED.end - LEN - PAGE;
+    const LAST: usize = START + LEN - PAGE;
+    let at_once = raw::failing(0, Syscall::Map, &[START as u64, LEN as u64]);
+    assert_eq!(at_once[0], Error::LimitReached as u64);
+
+    let body = || {
+        let memory = sys::memory_create(LEN).unwrap();
+        let map = |offset, at, len| sys::memory_map(memory, offset, at, len, Access::Write);
+        // A failure in the last piece undoes the first.
+        map(LEN - PAGE, LAST, PAGE).unwrap();
+        poke(LAST, 7);
+        assert_eq!([map(0, START, LEN), sys::map(START, LEN)], [Err(Error::AddressInUse); 2]);
+        assert_eq!(sys::memory_seal(memory), Err(Error::Busy));
+        raw::unmap(LAST, PAGE).unwrap();
+        map(0, START, LEN).unwrap();
+        assert_eq!((raw::peek(START), raw::peek(LAST)), (0, 7));
+        raw::unmap(START, LEN).unwrap();
+        sys::memory_seal(memory).unwrap();
+        let loads = [(); 2].map(|()| sys::load_elf(memory, 0));
+        assert_eq!(loads, [Err(Error::BadElf), Err(Error::LimitReached)]);
+    };
+    assert_eq!(as_app(body), FINE);
 }
 
 fn an_app_gets_only_so_many_threads_nodes_and_handles() {

@@ -80,7 +80,7 @@ unsafe fn await_reply(mut event: Event, reply: &mut Message) -> Result<()> {
                     Releases::Waiting => serve::take_releases(),
                 }
                 // SAFETY: the kernel has just delivered it.
-                *reply = unsafe { loan::open(parcel) }?;
+                *reply = unsafe { loan::open(parcel, None) }?;
                 return Ok(());
             }
             Event::Sent => return Ok(()),

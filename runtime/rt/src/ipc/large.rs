@@ -3,21 +3,26 @@
 //! Their words go into sealed memory, so the sender cannot change what the receiver has checked.
 //! The kernel carries an envelope: that memory, then the parcel's objects, then their offsets.
 
-use super::loan;
+use super::{Context, loan};
+use crate::thread;
 use alloc::vec::Vec;
-use binder::abi::{FlatObject, Message};
+use binder::abi::{FlatObject, Identity, Message};
 use binder::{Error, MAX_PARCEL_BYTES, Mapping, Result, SharedMemory};
 use sys::binder::{Adjust, Incoming, Outgoing};
 use sys::limits::{MESSAGE_BYTES, MESSAGE_OBJECTS};
+use sys::{Uid, layout::PAGE};
 
 /// In a message's flags.
 const ENVELOPE: u32 = 1 << 16;
 const OBJECT_BYTES: usize = size_of::<FlatObject>();
+/// The system takes no parcel from an app that would not fit in RAM so many times.
+const PARCELS_IN_RAM: usize = 6;
 
 /// Whether the kernel will copy it.
 #[inline(always)]
 pub(super) fn fits(parcel: Outgoing) -> bool {
     parcel.data.len() + parcel.objects.len() <= MESSAGE_BYTES / 4
+        && parcel.objects.len() <= MESSAGE_OBJECTS
 }
 
 /// Whether the kernel will copy it, and there is nothing to count.
@@ -43,11 +48,7 @@ pub(super) struct Envelope {
 impl Envelope {
     #[cold]
     pub(super) fn seal(parcel: Outgoing) -> Result<Self> {
-        let size = size_of_val(parcel.data);
-        if size > MAX_PARCEL_BYTES {
-            let size = size.try_into().unwrap_or(u32::MAX);
-            return Err(Error::TooLarge { size, limit: MAX_PARCEL_BYTES as u32 });
-        }
+        check_size(size_of_val(parcel.data), MAX_PARCEL_BYTES)?;
         if parcel.objects.len() >= MESSAGE_OBJECTS {
             return Err(Error::LimitReached);
         }
@@ -98,12 +99,31 @@ impl Drop for Held {
 }
 
 impl Opened {
-    /// Believes nothing that the envelope says.
+    /// Opens a call, or with no `caller` a reply.
     ///
     /// # Safety
     /// The kernel must have delivered `parcel`, and nothing else may free it.
     #[cold]
-    pub(super) unsafe fn new(parcel: Incoming) -> Result<Self> {
+    pub(super) unsafe fn new(parcel: Incoming, caller: Option<Identity>) -> Result<Self> {
+        let app = caller.filter(|caller| !Uid(caller.uid).is_system());
+        let limit = if app.is_some() { limit_for_apps() } else { MAX_PARCEL_BYTES };
+        // SAFETY: passed on to the caller.
+        let opened = unsafe { Self::within(parcel, limit) };
+        if let (Some(caller @ Identity { pid, uid }), Err(why)) = (app, &opened) {
+            // On the app's behalf, which bounds how often it is logged.
+            let context = &thread::state().context;
+            let outer = context.replace(Context { caller, ..context.get() });
+            log::warn!(target: "Binder", "Refused a large call from pid {pid}, uid {uid}: {why}");
+            context.set(outer);
+        }
+        opened
+    }
+
+    /// Believes nothing that the envelope says.
+    ///
+    /// # Safety
+    /// As for [`Self::new`].
+    unsafe fn within(parcel: Incoming, limit: usize) -> Result<Self> {
         let envelope = Held(parcel);
         // SAFETY: `envelope` keeps the buffer.
         let (data, listed) = unsafe { loan::of_buffer(parcel).parts() };
@@ -113,7 +133,7 @@ impl Opened {
             return Err(Error::BadValue);
         }
         let (memory, objects) = objects.split_at(FlatObject::WORDS);
-        let mapping = map(FlatObject::at(memory, 0))?;
+        let mapping = map(FlatObject::at(memory, 0), limit)?;
         let words = sealed_words(&mapping)?;
         let content = match offsets {
             [] => Content::Mapped(mapping),
@@ -132,7 +152,23 @@ impl Opened {
     }
 }
 
-fn map(object: FlatObject) -> Result<Mapping> {
+/// A system process has no limit of its own, so copying a parcel that is large for the machine could
+/// be the death of it.
+fn limit_for_apps() -> usize {
+    let is_system = sys::identity().uid.is_system();
+    let machine = is_system.then(sys::system_info).and_then(Result::ok);
+    let share = machine.map(|it| it.total_pages as usize * PAGE / PARCELS_IN_RAM);
+    share.unwrap_or(usize::MAX).min(MAX_PARCEL_BYTES)
+}
+
+fn check_size(size: usize, limit: usize) -> Result<()> {
+    if size <= limit {
+        return Ok(());
+    }
+    Err(Error::TooLarge { size: size.try_into().unwrap_or(u32::MAX), limit: limit as u32 })
+}
+
+fn map(object: FlatObject, limit: usize) -> Result<Mapping> {
     if object.kind != FlatObject::MEMORY {
         return Err(Error::BadType);
     }
@@ -140,7 +176,8 @@ fn map(object: FlatObject) -> Result<Mapping> {
     sys::handle_adjust(handle, Adjust::AcquireStrong).map_err(super::error)?;
     // SAFETY: the count has just been taken.
     let memory = unsafe { SharedMemory::from_handle(handle.0, false) }?;
-    if memory.size() > MAX_PARCEL_BYTES { Err(Error::BadValue) } else { memory.map() }
+    check_size(memory.size(), limit)?;
+    memory.map()
 }
 
 fn sealed_words(mapping: &Mapping) -> Result<&[u32]> {

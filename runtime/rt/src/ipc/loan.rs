@@ -6,7 +6,7 @@ use super::large::{self, Opened};
 use crate::thread;
 use alloc::boxed::Box;
 use binder::Result;
-use binder::abi::Message;
+use binder::abi::{Identity, Message};
 use core::{num::NonZeroUsize, ptr};
 use sys::binder::{Buffer, Incoming};
 
@@ -22,17 +22,17 @@ pub(super) fn of_buffer(parcel: Incoming) -> Message {
     Message { code: parcel.code, flags: parcel.flags, data, words, offsets, objects, loan }
 }
 
-/// Lends any parcel. One that cannot be opened is freed.
+/// Lends any call, or with no `caller` any reply. One that cannot be opened is freed.
 ///
 /// # Safety
 /// The kernel must have delivered it, and nothing else may free it.
 #[inline]
-pub(super) unsafe fn open(parcel: Incoming) -> Result<Message> {
+pub(super) unsafe fn open(parcel: Incoming, caller: Option<Identity>) -> Result<Message> {
     if !large::is_envelope(parcel) {
         return Ok(of_buffer(parcel));
     }
     // SAFETY: passed on to the caller.
-    let opened = Box::leak(Box::new(unsafe { Opened::new(parcel) }?));
+    let opened = Box::leak(Box::new(unsafe { Opened::new(parcel, caller) }?));
     let loan = ptr::from_mut(opened).expose_provenance() | OPENED;
     Ok(Message { loan, ..opened.message() })
 }

@@ -155,7 +155,7 @@ struct Exchange<'a> {
 unsafe fn serve(node: NonNull<Node>, parcel: Incoming, caller: Identity, until: Instant) -> Served {
     let oneway = parcel.flags & ONEWAY != 0;
     // SAFETY: the caller has just been given the parcel.
-    let request = match unsafe { loan::open(parcel) } {
+    let request = match unsafe { loan::open(parcel, Some(caller)) } {
         Ok(request) => request,
         Err(_) if oneway => return Served::Done(None),
         Err(cause) => return refuse(cause, None),
