@@ -81,7 +81,7 @@ unsafe fn await_reply(mut next: Encoded, reply: &mut Message) -> Result<()> {
                     Releases::Waiting => serve::take_releases(),
                 }
                 // SAFETY: the kernel has just delivered it.
-                *reply = unsafe { loan::open(parcel) }?;
+                *reply = unsafe { loan::open(parcel, None) }?;
                 return Ok(());
             }
             Event::Sent => return Ok(()),
