@@ -3,13 +3,13 @@
 use crate::arch::{cpu, heap};
 use crate::kernel::Executive;
 use crate::sched::ThreadRef;
-use binder_driver::{Host, MemoryKey, ProcessKey, ThreadKey};
+use binder_driver::{Host, MemoryKey, ProcessKey, SHORT_BYTES, ThreadKey};
 use bytemuck::cast_slice;
 use sys::binder::Event;
-use sys::limits::WAITING_CALLS;
 use sys::layout::PAGE;
+use sys::limits::WAITING_CALLS;
 use sys::{Access, Error, Instant, Priority, Result, Tid};
-use vm::{Machine, Physical, rest_of_page};
+use vm::{Physical, rest_of_page};
 
 const POOL_RETRIES_PER_SECOND: u64 = 50;
 /// So that the records of one app's waiting calls take about a thirtieth of the heap.
@@ -22,21 +22,8 @@ impl Executive {
         event.encode(self.registers(thread).first());
     }
 
-    #[inline(always)]
-    fn copy_within_pages(
-        &mut self,
-        (sender, address): (ProcessKey, usize),
-        (receiver, offset): (ProcessKey, usize),
-        len: usize,
-    ) -> Result<()> {
-        let to = self.processes[receiver].space.locate_buffer(&mut self.ram, offset)?;
-        let from = self.processes[sender].space.locate(&mut self.ram, address, Access::Read)?;
-        self.ram.copy(from, to, len);
-        Ok(())
-    }
-
     #[inline(never)]
-    fn copy_across_pages(
+    fn copy_by_page(
         &mut self,
         (sender, mut address): (ProcessKey, usize),
         (receiver, mut offset): (ProcessKey, usize),
@@ -44,7 +31,9 @@ impl Executive {
     ) -> Result<()> {
         while left > 0 {
             let part = left.min(rest_of_page(address)).min(rest_of_page(offset));
-            self.copy_within_pages((sender, address), (receiver, offset), part)?;
+            let to = self.processes[receiver].space.locate_buffer(&mut self.ram, offset)?;
+            let from = self.processes[sender].space.locate(&mut self.ram, address, Access::Read)?;
+            self.ram.copy(from, to, part);
             (address, offset, left) = (address + part, offset + part, left - part);
         }
         Ok(())
@@ -53,7 +42,7 @@ impl Executive {
     /// Where a byte of a receive buffer is that has been copied to.
     #[inline(always)]
     fn written_byte(&mut self, process: ProcessKey, offset: usize) -> Physical {
-        let found = self.processes[process].space.locate_buffer(&mut self.ram, offset);
+        let found = self.processes[process].space.found_in_buffer(&self.ram, offset);
         found.expect("a receive buffer keeps its pages")
     }
 
@@ -90,7 +79,7 @@ impl Host for Executive {
         if self.try_copy(sender, address, receiver, offset, len) {
             return Ok(());
         }
-        self.copy_across_pages((sender, address), (receiver, offset as usize), len as usize)
+        self.copy_by_page((sender, address), (receiver, offset as usize), len as usize)
     }
 
     /// The sender's space is this core's, so the MMU knows where its data is.
@@ -104,11 +93,13 @@ impl Host for Executive {
         len: u32,
     ) -> bool {
         let (offset, len) = (offset as usize, len as usize);
-        if (address % PAGE).max(offset % PAGE) + len <= PAGE
-            && let Some(to) = self.processes[receiver].space.known_in_buffer(offset)
+        if len <= SHORT_BYTES
+            && (address % PAGE).max(offset % PAGE) + len <= PAGE
+            && let Some(to) = self.processes[receiver].space.found_in_buffer(&self.ram, offset)
             && let Some(from) = self.ram.machine.readable(address)
         {
-            self.ram.copy(from, to, len);
+            self.ram.traffic.bytes_copied += len as u64;
+            self.ram.machine.copy_words(from, to, len);
             return true;
         }
         false
@@ -131,7 +122,9 @@ impl Host for Executive {
             return self.write_across_pages(process, offset, bytes);
         }
         let start = self.written_byte(process, offset);
-        self.ram.machine.write(start, bytes);
+        for (index, &word) in words.iter().enumerate() {
+            self.ram.machine.set_word(Physical(start.0 + 4 * index), word);
+        }
     }
 
     #[inline(always)]

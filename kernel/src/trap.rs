@@ -12,6 +12,9 @@ use sys::Error;
 
 type Guard = spin::mutex::SpinMutexGuard<'static, Kernel, cpu::Yield>;
 
+/// The thread to return to, if any; or nothing if the short way has given up, and changed nothing.
+pub type Short = Option<Option<Resumption>>;
+
 const SYSTEM_CALL: u64 = 0x15;
 
 /// A system call or a fault.
@@ -82,14 +85,16 @@ impl Kernel {
         self.settle()
     }
 
-    /// The same, for work that has a short way. If that gives up, it has changed nothing.
+    /// The same, for work that has a short way, which settles the scheduler itself.
     #[inline(never)]
     pub fn run_either(
         &mut self,
-        short: impl FnOnce(&mut Self) -> Option<()>,
+        short: impl FnOnce(&mut Self) -> Short,
         general: impl FnOnce(&mut Self),
     ) -> Option<Resumption> {
-        if short(self).is_some() { self.settle() } else { self.run(general) }
+        let Some(next) = short(self) else { return self.run(general) };
+        self.trace_switch();
+        next
     }
 
     #[inline(always)]

@@ -29,7 +29,7 @@ impl Reply {
 }
 
 impl Drop for Reply {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
         if let (Source::Lent(message), Ok(transport)) = (&self.0, abi::transport()) {
             // SAFETY: the transport lent the message, and no reader outlives `self`.

@@ -55,6 +55,13 @@ impl Room {
         self.offset + 4 * self.words
     }
 
+    /// What it is for, if it is `buffer`, may be freed, has no objects and is of nobody's share.
+    #[inline(always)]
+    fn plain_purpose(&self, buffer: Buffer) -> Option<Purpose> {
+        let is_plain = !self.queued && self.objects == 0 && self.sharer == NOBODY;
+        (self.address() == buffer && is_plain).then_some(self.purpose)
+    }
+
     fn size(&self) -> u32 {
         self.end - self.offset
     }
@@ -62,7 +69,7 @@ impl Room {
 
 #[inline(always)]
 fn size_for(words: u32) -> u32 {
-    (4 * words.max(1)).next_multiple_of(GRAIN)
+    (4 * words.max(1) + GRAIN - 1) & !(GRAIN - 1)
 }
 
 /// A room that is free now, and can be taken without allocating.
@@ -135,14 +142,29 @@ impl Rooms {
         fits.then_some(top)
     }
 
-    /// What the last room is for, if that is `buffer`, has no objects and is of nobody's share.
+    /// What the last room is for, if that is `buffer` and [is plain](Room::plain_purpose).
     #[inline(always)]
     pub fn plain_last(&self, buffer: Buffer) -> Option<Purpose> {
-        let room = self.list.last().filter(|room| room.address() == buffer && !room.queued)?;
-        (room.objects == 0 && room.sharer == NOBODY).then_some(room.purpose)
+        self.list.last()?.plain_purpose(buffer)
     }
 
-    /// Frees [that room](Self::plain_last), which is not a oneway call's.
+    /// The same for the first room, unless it is the only one.
+    #[inline(always)]
+    pub fn plain_first(&self, buffer: Buffer) -> Option<Purpose> {
+        let [first, _, ..] = self.list.get(self.first..)? else { return None };
+        first.plain_purpose(buffer)
+    }
+
+    /// Frees that room, which is a oneway call's.
+    #[inline(always)]
+    pub fn free_first_oneway(&mut self) {
+        let size = self.list[self.first].size();
+        self.first += 1;
+        self.used -= size;
+        self.used_by_oneways -= size;
+    }
+
+    /// Frees the [plain last](Self::plain_last) room, which is not a oneway call's.
     #[inline(always)]
     pub fn free_plain_last(&mut self) {
         self.used -= self.pop().map_or(0, |room| room.size());

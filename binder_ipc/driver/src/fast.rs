@@ -1,6 +1,6 @@
-//! The commonest call and reply, each in a straight line.
+//! The commonest call, reply and oneway delivery, each in a straight line.
 //!
-//! Both check all that they rely on before they change anything, and otherwise return `None` and
+//! They check all that they rely on before they change anything, and otherwise return `None` and
 //! leave the work to [`crate::call`], which would have had the same result.
 
 use crate::buffer::Purpose;
@@ -10,13 +10,13 @@ use crate::{Driver, Host, ThreadKey};
 use sys::binder::{Buffer, Event, Incoming, ONEWAY, Releases};
 use sys::{Handle, Instant};
 
-/// The longest parcel that is tried here: a page.
-const WORDS: usize = 1024;
+/// The longest parcel that is tried here.
+pub const SHORT_BYTES: usize = 512;
 
 impl Parcel {
     #[inline(always)]
     fn is_plain(&self) -> bool {
-        self.objects == 0 && self.words <= WORDS
+        self.objects == 0 && self.words <= SHORT_BYTES / 4
     }
 
     #[inline(always)]
@@ -116,6 +116,24 @@ impl Driver {
         let reply = Event::Reply { parcel: parcel.arriving_in(buffer), releases: Releases::None };
         host.wake(caller.thread, reply);
         Some(())
+    }
+
+    /// [`Self::receive`], at the end of a oneway call when the only work is the next to its node.
+    #[inline(always)]
+    pub fn try_next_oneway(&mut self, thread: ThreadKey, free: Buffer) -> Option<Event> {
+        let this = &self.threads[thread];
+        let process = &mut self.processes[this.process];
+        require(this.stack.is_empty() && process.pool.starting.is_none() && !process.has_work())?;
+        let Purpose::Oneway(node) = process.rooms.plain_first(free)? else { return None };
+        let node = &mut process.nodes[node];
+        let next = process.messages.dequeue(&mut node.parked)?;
+
+        // The next call holds the node too, so this is not its release.
+        node.holders -= 1;
+        process.rooms.free_first_oneway();
+        let message = process.messages.remove(next);
+        process.rooms.hand_over(message.parcel.buffer);
+        Some(message.event())
     }
 }
 

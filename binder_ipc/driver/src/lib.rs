@@ -25,6 +25,7 @@ mod thread;
 mod work;
 
 pub use call::Outcome;
+pub use fast::SHORT_BYTES;
 pub use handle::MemoryGrant;
 pub use host::{Host, MemoryKey, ProcessKey, ThreadKey};
 pub use parcel::Parcel;

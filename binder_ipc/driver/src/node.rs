@@ -87,6 +87,7 @@ impl Process {
 
 impl Driver {
     /// Makes a node.
+    #[inline(always)]
     pub fn create_node(
         &mut self,
         host: &mut impl Host,
@@ -109,6 +110,7 @@ impl Driver {
     }
 
     /// Removes a node that is owed no release.
+    #[inline(always)]
     pub fn destroy_node(&mut self, owner: ProcessKey, id: NodeId) -> Result<()> {
         let key = self.own_node(owner, id)?.key;
         let nodes = &mut self.processes[owner].nodes;

@@ -51,11 +51,48 @@ impl Hardware {
         (found & FAILED_OR_TYPE == CACHED_RAM).then(|| frame.at(address))
     }
 
+    /// As [`Machine::copy`], for a few whole words. It calls nothing, so no registers are saved for it.
+    #[inline(always)]
+    pub fn copy_words(&mut self, from: Physical, to: Physical, len: usize) {
+        // SAFETY: see the module's comment. RAM allows unaligned access.
+        unsafe {
+            asm!(
+                "ands {left}, {len}, #~15",
+                "b.eq 3f",
+                "2: ldp {a}, {b}, [{from}], #16",
+                "stp {a}, {b}, [{to}], #16",
+                "subs {left}, {left}, #16",
+                "b.ne 2b",
+                "3: tbz {len}, #3, 4f",
+                "ldr {a}, [{from}], #8",
+                "str {a}, [{to}], #8",
+                "4: tbz {len}, #2, 5f",
+                "ldr {a:w}, [{from}]",
+                "str {a:w}, [{to}]",
+                "5:",
+                from = inout(reg) pointer(from) => _,
+                to = inout(reg) pointer(to) => _,
+                len = in(reg) len,
+                left = out(reg) _,
+                a = out(reg) _,
+                b = out(reg) _,
+                options(nostack),
+            );
+        }
+    }
+
     /// Reads the aligned word at `address`, all at once.
     #[inline(always)]
     pub fn word(&self, address: Physical) -> u32 {
         // SAFETY: see the module's comment.
         unsafe { pointer(Physical(address.0 & !3)).cast::<u32>().read_volatile() }
+    }
+
+    /// Writes it.
+    #[inline(always)]
+    pub fn set_word(&mut self, address: Physical, word: u32) {
+        // SAFETY: see the module's comment.
+        unsafe { pointer(Physical(address.0 & !3)).cast::<u32>().write_volatile(word) }
     }
 }
 

@@ -20,7 +20,7 @@ use deadlines::Deadlines;
 use ready::ReadyQueue;
 use sleep::Sleepers;
 use sys::limits::CORES;
-use sys::{Priority, Result};
+use sys::{Instant, Priority, Result};
 use thread::{State, Threads};
 
 /// The large fields are last, as in [`crate::kernel::Kernel`].
@@ -189,6 +189,19 @@ impl Scheduler {
                 self.switch_to(next)
             }
         };
+        if !self.ready.is_empty() {
+            self.share_out();
+        }
+        resumption
+    }
+
+    /// Has this core's thread wait for binder with no deadline, and [settles](Self::settle).
+    #[inline(always)]
+    pub fn hand_over(&mut self, thread: ThreadRef) -> Option<Resumption> {
+        self.sleep(thread, Wait::Binder, Instant::NEVER);
+        self.unsettled = false;
+        let next = self.take_next();
+        let resumption = self.switch_to(next);
         if !self.ready.is_empty() {
             self.share_out();
         }

@@ -1,9 +1,10 @@
 //! Binder.
 
 use super::{Answer, Caller, DONE, has_passed, value};
-use crate::arch::context::Registers;
+use crate::arch::context::{Registers, Resumption};
 use crate::kernel::Kernel;
 use crate::sched::Wait;
+use crate::trap::Short;
 use binder_driver::{Outcome, Parcel};
 use bytemuck::bytes_of;
 use core::num::NonZeroUsize;
@@ -52,27 +53,52 @@ impl Kernel {
 
     /// Makes a call if the driver has a short way for it.
     #[inline(always)]
-    pub(super) fn try_call(&mut self, caller: Caller) -> Option<()> {
+    pub(super) fn try_call(&mut self, caller: Caller) -> Short {
         let Exchange { first, parcel, free, deadline: Instant::NEVER } = self.exchange(caller)
         else {
             return None;
         };
         let (thread, target) = (caller.thread, Handle(first.try_into().ok()?));
         self.binder.try_call(&mut self.executive, thread.key(), target, &parcel, free)?;
-        self.executive.scheduler.sleep(thread, Wait::Binder, Instant::NEVER);
-        Some(())
+        Some(self.executive.scheduler.hand_over(thread))
     }
 
     /// The same for a reply.
     #[inline(always)]
-    pub(super) fn try_reply(&mut self, caller: Caller) -> Option<()> {
+    pub(super) fn try_reply(&mut self, caller: Caller) -> Short {
         let Exchange { first: 1.., parcel, free, deadline: Instant::NEVER } = self.exchange(caller)
         else {
             return None;
         };
         self.binder.try_reply(&mut self.executive, caller.thread.key(), &parcel, free?)?;
-        self.executive.scheduler.sleep(caller.thread, Wait::Binder, Instant::NEVER);
-        Some(())
+        Some(self.executive.scheduler.hand_over(caller.thread))
+    }
+
+    /// The same for taking the next oneway call, with no reply.
+    #[inline(always)]
+    pub(super) fn try_next_oneway(&mut self, caller: Caller) -> Short {
+        let free = self.exchange(caller).free?;
+        let call = self.binder.try_next_oneway(caller.thread.key(), free)?;
+        self.executive.deliver(caller.thread, call);
+        Some(self.carry_on(caller))
+    }
+
+    /// Makes a call of one argument that wakes nobody, and that changes nothing if it fails.
+    #[inline(always)]
+    pub(super) fn try_on_node(
+        &mut self,
+        caller: Caller,
+        call: impl FnOnce(&mut Self, Caller, u64) -> Result<Answer>,
+    ) -> Short {
+        let argument = self.executive.registers(caller.thread).x[0];
+        let Ok(Answer::Values([value, ..])) = call(self, caller, argument) else { return None };
+        *self.executive.registers(caller.thread).first() = [0, value];
+        Some(self.carry_on(caller))
+    }
+
+    #[inline(always)]
+    fn carry_on(&mut self, caller: Caller) -> Option<Resumption> {
+        Some(self.executive.scheduler.threads[caller.thread].context.resumption())
     }
 
     #[inline(always)]
@@ -113,10 +139,12 @@ impl Kernel {
         self.binder.free_buffer(&mut self.executive, caller.process, buffer).and(DONE)
     }
 
+    #[inline(always)]
     pub(super) fn node_create(&mut self, caller: Caller, cookie: u64) -> Result<Answer> {
         value(self.binder.create_node(&mut self.executive, caller.process, cookie)?.0)
     }
 
+    #[inline(always)]
     pub(super) fn node_destroy(&mut self, caller: Caller, node: u64) -> Result<Answer> {
         self.binder.destroy_node(caller.process, NodeId(node)).and(DONE)
     }

@@ -56,13 +56,17 @@ impl Kernel {
         let caller = Caller { thread, process: this.process };
         const CALL: u64 = Syscall::Call as u64;
         const RECEIVE: u64 = Syscall::Receive as u64;
+        const NODE_CREATE: u64 = Syscall::NodeCreate as u64;
+        const NODE_DESTROY: u64 = Syscall::NodeDestroy as u64;
         const IDENTITY: u64 = Syscall::Identity as u64;
         const FUTEX_WAIT: u64 = Syscall::FutexWait as u64;
         const FUTEX_WAKE: u64 = Syscall::FutexWake as u64;
         let registers = this.context.registers();
         let call = move |kernel: &mut Self| kernel.call(caller);
         let receive = move |kernel: &mut Self| kernel.receive(caller);
-        match registers.x[8] {
+        let number = registers.x[8];
+        let other = move |it: &mut Self| it.other_call(caller, Syscall::from_integer(number));
+        match number {
             CALL if binder::is_two_way(registers) => {
                 self.run_either(move |kernel| kernel.try_call(caller), call)
             }
@@ -70,11 +74,17 @@ impl Kernel {
                 self.run_either(move |kernel| kernel.try_reply(caller), receive)
             }
             CALL => self.run(call),
-            RECEIVE => self.run(receive),
+            RECEIVE => self.run_either(move |kernel| kernel.try_next_oneway(caller), receive),
+            NODE_CREATE => {
+                self.run_either(move |it| it.try_on_node(caller, Self::node_create), other)
+            }
+            NODE_DESTROY => {
+                self.run_either(move |it| it.try_on_node(caller, Self::node_destroy), other)
+            }
             IDENTITY => Some(self.identity(caller)),
             FUTEX_WAIT => self.run(move |kernel| kernel.futex_wait(caller)),
             FUTEX_WAKE => self.run(move |kernel| kernel.futex_wake(caller)),
-            number => self.run(move |it| it.other_call(caller, Syscall::from_integer(number))),
+            _ => self.run(other),
         }
     }
 

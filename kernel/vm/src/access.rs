@@ -71,23 +71,18 @@ impl Space {
         ram: &mut Ram<impl Machine>,
         offset: usize,
     ) -> Result<Physical> {
-        self.known_in_buffer(offset).map_or_else(|| self.walk_to_buffer(ram, offset), Ok)
-    }
-
-    /// The same without a walk, for a byte near the start and in a page that has been used.
-    #[inline(always)]
-    pub fn known_in_buffer(&self, offset: usize) -> Option<Physical> {
-        let entry = self.buffer_start.get(offset / PAGE).filter(|entry| entry.is_valid())?;
-        Some(entry.frame().at(offset))
-    }
-
-    #[inline(never)]
-    fn walk_to_buffer(&mut self, ram: &mut Ram<impl Machine>, offset: usize) -> Result<Physical> {
-        let address = RECEIVE_BUFFER.start + offset;
-        match self.translate(ram, address, Access::Read) {
+        match self.found_in_buffer(ram, offset) {
             Some(byte) => Ok(byte),
-            None => Ok(self.add_buffer_page(ram, address)?.at(address)),
+            None => Ok(self.add_buffer_page(ram, RECEIVE_BUFFER.start + offset)?.at(offset)),
         }
+    }
+
+    /// The same, if its page is there already.
+    #[inline(always)]
+    pub fn found_in_buffer(&self, ram: &Ram<impl Machine>, offset: usize) -> Option<Physical> {
+        let table = self.buffer_table.filter(|_| offset < RECEIVE_BUFFER.len())?;
+        let page = ram.machine.load(table, index(RECEIVE_BUFFER.start + offset));
+        page.is_valid().then(|| page.frame().at(offset))
     }
 
     #[inline(always)]

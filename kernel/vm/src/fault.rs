@@ -61,9 +61,7 @@ impl Space {
         assert!(RECEIVE_BUFFER.contains(&address));
         let entry = |frame| Entry::page(frame, Kind::Shared(Access::Read), true);
         let frame = self.add_zeroed(ram, address, entry)?;
-        if let Some(known) = self.buffer_start.get_mut((address - RECEIVE_BUFFER.start) / PAGE) {
-            *known = entry(frame);
-        }
+        self.buffer_table = Some(self.slot(ram, address).frame());
         Ok(frame)
     }
 

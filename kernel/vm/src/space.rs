@@ -3,7 +3,7 @@
 use crate::{Asid, Entry, Frame, Machine, Ram};
 use core::iter;
 use core::ops::Range;
-use sys::layout::{PAGE, PRIVATE};
+use sys::layout::{PAGE, PRIVATE, RECEIVE_BUFFER};
 use sys::{Error, Result};
 
 /// Entries in a table.
@@ -15,6 +15,7 @@ const GROUP: usize = ENTRIES / u32::BITS as usize;
 /// The root's entries that `fork` copies.
 const PRIVATE_SLOTS: usize = PRIVATE.end / SPAN;
 const _: () = assert!(PRIVATE_SLOTS.is_multiple_of(64));
+const _: () = assert!(RECEIVE_BUFFER.start / SPAN == RECEIVE_BUFFER.end / SPAN);
 
 /// How much memory a space may take.
 #[derive(Clone, Copy, Debug)]
@@ -45,8 +46,8 @@ pub struct Space {
     slots: [u64; ENTRIES / 64],
     /// Counted frames that it maps, and its tables: in the private half, and in the shared.
     charged: [usize; 2],
-    /// Copies of the entries of the receive buffer's first pages, which never change once they are set.
-    pub(crate) buffer_start: [Entry; 4],
+    /// The table that maps the receive buffer, once there is a page in that. No fork shares it.
+    pub(crate) buffer_table: Option<Frame>,
 }
 
 /// The positions of the bits that are set.
@@ -115,8 +116,7 @@ impl Space {
     pub fn new(ram: &mut Ram<impl Machine>, asid: Asid, quota: Quota) -> Result<Self> {
         let root = ram.allocate_zeroed(quota.keep_free)?;
         ram.machine.publish();
-        let buffer_start = [Entry::EMPTY; _];
-        Ok(Self { root, asid, quota, slots: [0; _], charged: [0, 1], buffer_start })
+        Ok(Self { root, asid, quota, slots: [0; _], charged: [0, 1], buffer_table: None })
     }
 
     /// A copy of the private half. The two share its last-level tables, read-only, so the cost is a few

@@ -7,7 +7,7 @@ use morula_ui::{Color, Surface};
 /// Pixels that the window manager can draw in and the compositor can read.
 pub trait Buffer: Sized {
     /// What the compositor is given, and what an app gives.
-    type Shared: Clone + PartialEq;
+    type Shared: Clone;
 
     /// `None` if memory is short.
     fn new(size: Size) -> Option<Self>;

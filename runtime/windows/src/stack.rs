@@ -67,6 +67,12 @@ impl<S> Stack<S> {
         Some((activity.pid.filter(|_| !self.stale)?, activity.token))
     }
 
+    fn window_of(&mut self, (pid, token): (Pid, ActivityToken)) -> Option<&mut Window<S>> {
+        self.windows
+            .iter_mut()
+            .find(|it| (it.activity.pid, it.activity.token) == (Some(pid), token))
+    }
+
     pub fn is_settled(&self) -> bool {
         !self.stale && self.windows.iter().all(|it| !it.asked && it.progress != Progress::Blank)
     }
@@ -134,28 +140,32 @@ impl<B: Buffer> Windows<B> {
         self.touched = true;
     }
 
-    /// A process has drawn a frame. `None` unless the window is its own and visible; else the
-    /// composition that it may wait for. One that has not waited for the last may not.
+    /// A process has drawn a frame in a new surface, or in none. Returns what [`Self::update`] does.
     pub fn present(
         &mut self,
-        (pid, token): (Pid, ActivityToken),
+        owner: (Pid, ActivityToken),
         surface: Option<B::Shared>,
-        damage: &[Rect],
     ) -> Option<Composition> {
-        let is_own =
-            |it: &&mut Window<_>| (it.activity.pid, it.activity.token) == (Some(pid), token);
-        let window = self.stack.windows.iter_mut().find(is_own)?;
+        let window = self.stack.window_of(owner)?;
         let Layer { bounds, color, .. } = window.layer;
         // One that is too small was made for the size that the screen had before.
         let surface = surface.filter(|it| B::len(it) >= bounds.size().area());
-        if surface != window.layer.surface {
+        if surface.is_some() || window.layer.surface.is_some() {
             window.layer = self.ids.layer(bounds, surface, color);
         }
         if window.progress == Progress::Blank {
             window.progress = Progress::Drawn;
         }
-        (window.asked, self.touched) = (false, true);
+        window.asked = false;
+        self.update(owner, &[])
+    }
 
+    /// A process has drawn in its surface again. `None` unless the window is its own and visible; else
+    /// the composition that it may wait for. One that has not waited for the last may not.
+    pub fn update(&mut self, owner: (Pid, ActivityToken), damage: &[Rect]) -> Option<Composition> {
+        let window = self.stack.window_of(owner)?;
+        let bounds = window.layer.bounds;
+        self.touched = true;
         let Some(screen) = &mut self.screen else { return Some(Composition::default()) };
         for rect in damage.iter().take(Damage::MAX_RECTS) {
             let rect = rect.intersect(bounds.size().into()).offset(bounds.left, bounds.top);

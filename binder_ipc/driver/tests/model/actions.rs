@@ -2,7 +2,7 @@
 
 use crate::world::{Frame, Held, Letter, PROCESSES, Thing, World};
 use binder_driver::table::Key;
-use binder_driver::{MemoryGrant, Outcome, Parcel, ProcessKey, ThreadKey};
+use binder_driver::{Driver, MemoryGrant, Outcome, Parcel, ProcessKey, ThreadKey};
 use sys::binder::{Adjust, Buffer, Event, FlatObject, ONEWAY};
 use sys::{Error, Handle, Instant};
 
@@ -218,10 +218,18 @@ impl World {
         let deadline = if may_leave && draft.is_some() { Instant::PAST } else { Instant::NEVER };
         let (reply, free) = (draft.as_ref().map(|it| &it.parcel), self.pick_buffer(key));
         let (driver, kernel) = (&mut self.driver, &mut self.kernel);
+        let served = free.filter(|_| reply.is_none());
+        let next_oneway = |driver: &mut Driver| driver.try_next_oneway(thread, served?);
         let plain = reply.zip(free).filter(|_| deadline == Instant::NEVER);
         let outcome = match plain.and_then(|it| driver.try_reply(kernel, thread, it.0, it.1)) {
             Some(()) => self.took_short_way("reply, the short way"),
-            None => driver.receive(kernel, thread, reply, free, deadline),
+            None => match next_oneway(driver) {
+                Some(call) => {
+                    self.note("oneway, the short way");
+                    Outcome::Return(call)
+                }
+                None => driver.receive(kernel, thread, reply, free, deadline),
+            },
         };
         match draft {
             Some(draft) => _ = self.post(key, draft, outcome),

@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 use world::World;
 
 /// What the seeds must cover between them, or the test has stopped testing it.
-const COVERED: [&str; 21] = [
+const COVERED: [&str; 22] = [
     "call",
     "call timed out",
     "call, the short way",
@@ -24,6 +24,7 @@ const COVERED: [&str; 21] = [
     "object came again",
     "object came home",
     "oneway",
+    "oneway, the short way",
     "refused: dead",
     "refused: forged",
     "refused: full",

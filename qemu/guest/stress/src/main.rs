@@ -25,6 +25,8 @@ const CHECK_EVERY: u64 = 20;
 const CENSUS_EVERY: u64 = 500;
 /// Starts after which every table has reached its size.
 const WARM_UP: u64 = 50;
+/// A heap or a pool of threads may reach a new peak in one round, but only a leak does in all.
+const COLD_ROUNDS: usize = 4;
 
 /// What is wrong with the system.
 type Result<T = ()> = core::result::Result<T, String>;
@@ -134,10 +136,15 @@ fn cold_starts(count: u64) -> Result<String> {
         }
         rest.await_return().map(|()| system::info().free_pages)
     };
-    match (start_many(WARM_UP)?, start_many(count)?) {
-        (before, after) if after >= before => {
-            Ok(format!("{count} cold starts; {before} pages were free before, and {after} after"))
+    let mut free = Vec::from([start_many(WARM_UP)?]);
+    for _ in 0..COLD_ROUNDS {
+        let (before, after) = (free[free.len() - 1], start_many(count)?);
+        free.push(after);
+        if after >= before {
+            return Ok(format!(
+                "{count} cold starts; free pages before each round and after: {free:?}"
+            ));
         }
-        (before, after) => Err(format!("free pages have gone from {before} to {after}")),
     }
+    Err(format!("free pages have fallen in every round: {free:?}"))
 }

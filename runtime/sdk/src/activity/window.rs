@@ -108,11 +108,15 @@ impl<A: Activity> Hosted<A> {
         }
         let view = || view.take().unwrap_or_else(|| activity.view(cx));
         let damage = views.frame(view, surface.as_mut().map(Surface::pixels));
-        if asked || !damage.is_empty() || had_pixels != surface.is_some() {
-            let memory = surface.as_ref().map(Surface::memory);
-            if window_manager().present(&cx.token, memory, &damage) != Ok(true) {
-                window.hide();
-            }
+        let is_visible = if asked || had_pixels != surface.is_some() {
+            window_manager().present(&cx.token, surface.as_ref().map(Surface::memory))
+        } else if damage.is_empty() {
+            return;
+        } else {
+            window_manager().update(&cx.token, &damage)
+        };
+        if is_visible != Ok(true) {
+            window.hide();
         }
     }
 }

@@ -43,24 +43,22 @@ impl Object for WindowService {
     }
 }
 
+/// Until then the app keeps its hands off the pixels, so no frame is shown half drawn.
+fn await_shown(composition: windows::Composition) {
+    server::wait_for(FRAME_PATIENCE, |it| it.screen.windows.has_shown(composition).then_some(()));
+}
+
 impl IWindowManager for WindowService {
-    fn present(
-        &self,
-        token: &ActivityToken,
-        surface: Option<&SharedMemory>,
-        damage: &[Rect],
-    ) -> Result<bool> {
+    fn present(&self, token: &ActivityToken, surface: Option<&SharedMemory>) -> Result<bool> {
         let (window, surface) = ((caller().pid, *token), surface.map(SharedMemory::read_only));
-        let Some(composition) =
-            server::with(|state| state.screen.windows.present(window, surface, damage))
-        else {
-            return Ok(false);
-        };
-        // Until then the app keeps its hands off the pixels, so no frame is shown half drawn.
-        server::wait_for(FRAME_PATIENCE, |state| {
-            state.screen.windows.has_shown(composition).then_some(())
-        });
-        Ok(true)
+        let composition = server::with(|state| state.screen.windows.present(window, surface));
+        Ok(composition.map(await_shown).is_some())
+    }
+
+    fn update(&self, token: &ActivityToken, damage: &[Rect]) -> Result<bool> {
+        let window = (caller().pid, *token);
+        let composition = server::with(|state| state.screen.windows.update(window, damage));
+        Ok(composition.map(await_shown).is_some())
     }
 
     fn finish_input(&self, token: &ActivityToken) -> Result<()> {

@@ -93,7 +93,7 @@ impl Rig {
     /// The same, and each draws.
     fn show(&mut self, apps: &[u32]) -> Vec<Effect> {
         self.list(apps);
-        apps.iter().for_each(|&it| _ = self.windows.present(app(it), surface(it), &[]).unwrap());
+        apps.iter().for_each(|&it| _ = self.windows.present(app(it), surface(it)).unwrap());
         self.effects()
     }
 

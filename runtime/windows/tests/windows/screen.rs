@@ -17,14 +17,14 @@ fn layers_follow_the_activity_manager_and_a_hidden_surface_is_let_go() {
     assert_eq!(rig.shown, [1, 2]);
     rig.show(&[3]);
     assert_eq!(rig.shown, [3]);
-    assert_eq!(rig.windows.present(app(1), surface(1), &[]), None);
+    assert_eq!(rig.windows.present(app(1), surface(1)), None);
 }
 
 #[test]
 fn only_the_eight_windows_in_front_are_drawn() {
     let mut rig = Rig::new();
     assert_eq!(rig.list(&Vec::from_iter(2..200)).len(), 8);
-    assert_eq!(rig.windows.present(app(10), surface(10), &[]), None);
+    assert_eq!(rig.windows.present(app(10), surface(10)), None);
 }
 
 #[test]
@@ -33,7 +33,7 @@ fn the_last_picture_stays_until_the_next_is_drawn_but_not_for_long() {
     assert!(matches!(rig.list(&[2])[..], [Effect::Show(Pid(2), ..)]));
     assert_eq!((rig.wait(499), &rig.shown), (vec![], &vec![1]));
     assert_eq!((rig.wait(1), &rig.shown), (vec![], &vec![]));
-    rig.windows.present(app(2), surface(2), &[]);
+    rig.windows.present(app(2), surface(2));
     assert_eq!((rig.effects(), &rig.shown), (vec![Effect::Displayed(app(2).1)], &vec![2]));
 }
 
@@ -42,7 +42,7 @@ fn only_what_has_changed_is_composed_and_never_beyond_the_window() {
     let mut rig = Rig::new();
     let everywhere = Rect { left: i32::MIN, top: i32::MIN, right: i32::MAX, bottom: i32::MAX };
     for damage in [Rect::new(10, 10, 8, 8), everywhere] {
-        let composition = rig.windows.present(app(1), surface(1), &[damage]).unwrap();
+        let composition = rig.windows.update(app(1), &[damage]).unwrap();
         assert!(!rig.windows.has_shown(composition));
         assert_eq!(rig.effects(), []);
         assert!(rig.windows.has_shown(composition));
@@ -53,9 +53,10 @@ fn only_what_has_changed_is_composed_and_never_beyond_the_window() {
 #[test]
 fn no_app_draws_in_anothers_window_or_has_memory_read_past_its_surface() {
     let mut rig = Rig::new();
-    assert_eq!(rig.windows.present((Pid(2), app(1).1), surface(2), &[WINDOW]), None);
+    assert_eq!(rig.windows.present((Pid(2), app(1).1), surface(2)), None);
+    assert_eq!(rig.windows.update((Pid(2), app(1).1), &[WINDOW]), None);
     assert_eq!((rig.effects(), &rig.damage), (vec![], &vec![]));
-    rig.windows.present(app(1), Some(Shared { number: 1, len: 1024 }), &[WINDOW]);
+    rig.windows.present(app(1), Some(Shared { number: 1, len: 1024 }));
     assert_eq!((rig.effects(), rig.shown), (vec![], vec![]));
 }
 
