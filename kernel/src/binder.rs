@@ -6,8 +6,7 @@ use crate::sched::ThreadRef;
 use binder_driver::{Host, MemoryKey, ProcessKey, ThreadKey};
 use bytemuck::cast_slice;
 use sys::binder::Event;
-use sys::limits::WAITING_CALLS;
-use sys::{Access, Error, Instant, Priority, Result, Tid};
+use sys::{Access, Priority, Result, Tid};
 use vm::{Machine, Physical, rest_of_page};
 
 const POOL_RETRIES_PER_SECOND: u64 = 50;
@@ -147,17 +146,17 @@ impl Host for Executive {
         self.start_thread(process, self.processes[process].pool_entry, 0)
     }
 
-    fn retry_pool_later(&mut self, process: ProcessKey, cause: Error) {
+    fn retry_pool_later(&mut self, process: ProcessKey, cause: sys::Error) {
         if self.processes[process].ending.is_some() {
             return;
         }
         (self.processes[process].lacks_thread, self.a_pool_lacks_thread) = (Some(cause), true);
         let pause = cpu::ticks_per_second() / POOL_RETRIES_PER_SECOND;
-        self.scheduler.interrupt_by(Instant(cpu::now().0 + pause));
+        self.scheduler.interrupt_by(sys::Instant(cpu::now().0 + pause));
     }
 
     fn waiting_limit(&self) -> usize {
-        (heap::size() / HEAP_PER_WAITING_CALL).next_power_of_two().min(WAITING_CALLS)
+        (heap::size() / HEAP_PER_WAITING_CALL).next_power_of_two().min(sys::limits::WAITING_CALLS)
     }
 
     fn charge(&mut self, process: ProcessKey, bytes: usize) -> Result<()> {

@@ -20,6 +20,7 @@ mod parcel;
 mod process;
 pub mod table;
 mod thread;
+mod waiting;
 mod work;
 
 pub use call::Outcome;

@@ -4,14 +4,13 @@ use crate::buffer::Rooms;
 use crate::death::{Link, LinkKey};
 use crate::handle::{HandleKey, Reference};
 use crate::node::{Node, NodeKey, NodeRef};
-use crate::parcel::{Parcel, Sending};
 use crate::table::{Map, Queue, Table};
 use crate::work::{Message, MessageKey, Pool};
 use crate::{Driver, Host, ProcessKey};
 use alloc::vec::Vec;
 use core::mem;
 use core::num::NonZeroU32;
-use sys::binder::{Failure, ProcessState};
+use sys::binder::ProcessState;
 use sys::{Error, Pid, Result, Uid};
 
 pub struct Process {
@@ -64,22 +63,6 @@ impl Process {
     pub fn next_generation(&mut self) -> NonZeroU32 {
         self.generation = self.generation.checked_add(1).unwrap_or(NonZeroU32::MIN);
         self.generation
-    }
-
-    /// Refuses a call of an app that has `limit` calls and objects waiting here. A share of the buffer
-    /// is not enough of a bound: their records are in the kernel's heap, and not charged to the app.
-    pub fn check_waiting(&self, app: Uid, parcel: &Parcel, limit: usize) -> Sending<()> {
-        let room = limit.saturating_sub(parcel.objects);
-        if ((self.messages.count() + self.handles.count()) as usize) < room {
-            return Ok(());
-        }
-        let own = self.messages.iter().filter(|(_, message)| message.uid == app);
-        let waiting: usize = own.map(|(_, message)| 1 + message.parcel.objects as usize).sum();
-        if waiting == 0 || waiting < room {
-            return Ok(());
-        }
-        let needed = parcel.words.saturating_mul(4).try_into().unwrap_or(u32::MAX);
-        Err(Failure { error: Error::ReceiverFull, needed, available: 0 })
     }
 }
 
