@@ -24,7 +24,7 @@ pub enum Refusal {
     #[error("{code}: {0}", code = .0.code())]
     Admission(#[from] InstallError),
     #[error("{code}: {0}", code = match .0 {
-        binder::Error::NoMemory => "INSTALL_FAILED_INSUFFICIENT_STORAGE",
+        binder::Error::NoMemory | binder::Error::LimitReached => "INSTALL_FAILED_INSUFFICIENT_STORAGE",
         _ => "INSTALL_FAILED_ABORTED",
     })]
     Transfer(#[from] binder::Error),
