@@ -213,6 +213,16 @@ fn a_folder_is_made_with_the_shells_input_and_outlasts_the_launcher() {
 }
 
 #[test]
+fn the_screen_is_not_at_rest_until_home_has_drawn_its_new_intent() {
+    let mut user = User::boot(config());
+    let notes = icon(&mut user, "Notes");
+    for (key, color) in [("APP_SWITCH", Color::BACKGROUND), ("HOME", Color::SERIES[3])] {
+        user.device.ok(&format!("input keyevent {key}; wm wait-for-idle"));
+        assert_eq!(user.look().at(notes.x - 22, notes.y), color, "{key}");
+    }
+}
+
+#[test]
 fn the_monitor_follows_processes_and_cold_starts() {
     if !on_virt() {
         return;

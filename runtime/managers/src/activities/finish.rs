@@ -122,6 +122,8 @@ impl ActivityManager<'_> {
     pub(super) fn deliver(&mut self, id: ActivityId, callback: Callback) {
         self.state.hierarchy[id].pending.push(callback);
         if self.state.hierarchy[id].state == State::Resumed && !self.is_behind(id) {
+            // So that the screen is not at rest before it has drawn what it makes of this.
+            self.state.visible_changed = true;
             self.resume(id, Vec::new());
         }
     }
