@@ -13,6 +13,8 @@ use morula_ui::Surface;
 /// An activity that has started another is about to be covered. Its next frame waits this long, so
 /// that it neither delays the start nor is drawn for nothing.
 const WHILE_LEAVING: Duration = Duration::from_millis(100);
+/// For a surface that was refused: the apps that were killed to make room have gone by then.
+const WHILE_MAKING_ROOM: Duration = Duration::from_millis(200);
 
 fn window_manager() -> &'static Strong<dyn IWindowManager> {
     static MANAGER: SystemService<dyn IWindowManager> =
@@ -105,6 +107,13 @@ impl<A: Activity> Hosted<A> {
             let allocate =
                 || Surface::new(spec.size).inspect_err(|it| log::error!("No surface: {it}"));
             *surface = needs_pixels.then(allocate).and_then(Result::ok);
+            if asked && needs_pixels && surface.is_none() {
+                let id = InstanceId(cx.token.0);
+                Handler::main().post_delayed(WHILE_MAKING_ROOM, move || {
+                    let again = |this: &mut Self| this.draw(false);
+                    classes::with_instance(Callback::ACTIVITY_CREATE, id, again);
+                });
+            }
         }
         let view = || view.take().unwrap_or_else(|| activity.view(cx));
         let damage = views.frame(view, surface.as_mut().map(Surface::pixels));
