@@ -141,7 +141,7 @@ pub(crate) fn dialog(problem: &Problem) -> View<'_> {
             View::row([View::empty().grow(), button("OK", Choice::Dismiss).primary()]),
         ),
         Problem::NotResponding { .. } => (
-            "It may catch up. Closing it loses what it has not saved.",
+            "If you close it, unsaved work is lost.",
             View::row([
                 View::empty().grow(),
                 button("Wait", Choice::Dismiss),

@@ -7,6 +7,8 @@ use morula_sdk::{ActivityHandle, BindFlags, ConnectionEvent, ServiceConnection, 
 
 /// Only what has changed is painted, so most ticks cost little.
 const TICK: Duration = Duration::from_millis(250);
+/// A window that is lower than this has no room for margins around the figures.
+const ROOMY_HEIGHT: i32 = 320;
 const PRESETS: [(&str, i32); 3] = [("10 s", 10), ("1 min", 60), ("5 min", 300)];
 
 pub struct Main {
@@ -46,20 +48,22 @@ impl Activity for Main {
         (self.timer, self.connection) = (None, None);
     }
 
-    fn view(&self, _: &ActivityContext) -> View<'_, Self> {
+    fn view(&self, cx: &ActivityContext) -> View<'_, Self> {
         let is_running = self.millis_left > 0;
         let presets = PRESETS.map(|(label, seconds)| {
             View::button(label).on_click(move |_, cx: &mut ActivityContext| start(cx, seconds))
         });
         let cancel = is_running.then(|| View::button("Cancel").primary().on_click(Self::cancel));
         let left = self.millis_left.div_ceil(1000);
+        let margin = if cx.window_size().height < ROOMY_HEIGHT { 8 } else { 32 };
         let faces = [
             face("Since power-on", time::uptime().as_secs(), Color::TEXT),
             face("Timer", left, if is_running { Color::ACCENT } else { Color::MUTED }),
         ];
         let buttons = View::row(presets.into_iter().chain(cancel)).gap(8).center();
-        let all = [View::title("Clock"), View::row(faces).gap(12).center().grow(), buttons];
-        View::column(all).gap(12).padding(24, 16)
+        let faces = View::row(faces.map(|face| face.padding(0, margin))).gap(12);
+        let middle = View::column([faces, buttons]).gap(12).center().grow();
+        View::column([View::title("Clock"), middle]).gap(12).padding(24, 16)
     }
 }
 
@@ -69,7 +73,7 @@ fn face(label: &str, seconds: u64, color: Color) -> View<'_, Main> {
         (hours, minutes, seconds) => format!("{hours}:{minutes:02}:{seconds:02}"),
     };
     let figures = View::text(figures).font(Font::Display).color(color).lines(1).center();
-    View::column([View::caption(label).center(), figures]).padding(0, 24).card().grow()
+    View::column([View::caption(label).center(), figures]).card().grow()
 }
 
 fn start(cx: &Context, seconds: i32) {

@@ -54,14 +54,17 @@ pub fn grid(items: Vec<Item<'_>>, width: i32, cx: Context) -> View<'_, Main> {
     })
 }
 
-fn tile<'a>(icon: View<'a, Main>, label: &'a str) -> View<'a, Main> {
-    let label = View::caption(label).color(Color::TEXT).lines(1);
-    View::column([icon, label]).gap(8).center().padding(4, 0).width(TILE).height(TILE).radius(16)
+fn tile<'a>(parts: impl IntoIterator<Item = View<'a, Main>>) -> View<'a, Main> {
+    View::column(parts).gap(8).center().padding(4, 0).width(TILE).height(TILE).radius(16)
+}
+
+fn caption(label: &str) -> View<'_, Main> {
+    View::caption(label).color(Color::TEXT).lines(1)
 }
 
 fn app_tile(app: &App, cx: Context) -> View<'_, Main> {
     let (name, label, in_menu) = (app.name().clone(), app.label().to_owned(), app.name().clone());
-    (tile(app.icon(cx, false), app.label()).key(app.name().as_str()))
+    (tile([app.icon(cx, false), caption(app.label())]).key(app.name().as_str()))
         .on_click(move |_, cx| crate::open(cx, name, &label))
         .on_menu(move |this, _| this.dialog = Some(Dialog::app(in_menu)))
 }
@@ -80,8 +83,8 @@ fn folder_tile<'a>(name: &'a str, apps: &[&'a App], cx: Context) -> View<'a, Mai
         .radius(12)
         .background(Color::RAISED);
     let (opened, renamed) = (Dialog::Folder(name.into()), Dialog::rename(name));
-    // The larger icon gives up the room that it takes, so that labels stay in line.
-    (tile(icon, name).gap(2).padding(4, 0).key(("folder", name)))
+    // The icon is larger than an app's. The gap and the space below keep the labels in line.
+    (tile([icon, caption(name), View::empty().height(4)]).gap(2).key(("folder", name)))
         .on_click(move |this, _| this.dialog = Some(opened))
         .on_menu(move |this, _| this.dialog = Some(renamed))
 }

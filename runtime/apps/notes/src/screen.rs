@@ -53,7 +53,9 @@ impl Activity for Main {
         };
         let entry = View::row([field.on_submit(Self::add_draft).grow(), add]).gap(8);
         let heading = View::row([View::title("Notes").grow(), tidy]);
-        View::column([heading, entry.focus_first(), list]).gap(12).padding(24, 16)
+        // Each part has half of the margin, where the list keeps its scroll bar.
+        let parts = [heading, entry.focus_first(), list].map(|part| part.padding(12, 0));
+        View::column(parts).gap(12).padding(12, 16)
     }
 }
 
