@@ -28,6 +28,8 @@ pub enum UsageError {
     Unexpected(String),
     #[error("No intent supplied")]
     NoIntent,
+    #[error("The intent cannot be sent: {0}")]
+    Unsendable(binder::Error),
 }
 
 type Result<T> = core::result::Result<T, UsageError>;
@@ -69,11 +71,15 @@ pub fn parse<'a>(
             return Err(UsageError::UnknownOption(word.into()));
         }
     }
-    match target {
-        Some(target) => aim(intent, target),
-        None if intent.filter_equals(&Intent::new()) => Err(UsageError::NoIntent),
-        None => Ok(intent),
-    }
+    let intent = match target {
+        Some(target) => aim(intent, target)?,
+        None if intent.filter_equals(&Intent::new()) => return Err(UsageError::NoIntent),
+        None => intent,
+    };
+    // An app's intent has come in a parcel. This one would fail only on its way out, where the
+    // receiver would take the blame.
+    binder::Parcel::of(&intent).map_err(UsageError::Unsendable)?;
+    Ok(intent)
 }
 
 /// Fills in from the last word what the options have left open.
@@ -262,6 +268,15 @@ mod tests {
             ("p q", "Unexpected argument: q"),
         ] {
             assert_eq!(intent(line).unwrap_err().to_string(), message);
+        }
+    }
+
+    #[test]
+    fn an_intent_that_no_app_could_be_given_is_refused() {
+        let long = "x".repeat(Uri::MAX_BYTES + 1);
+        for option in ["-a", "-c", "-d", "-t", "-i", "-p", "--eu key"] {
+            let outcome = intent(&alloc::format!("-n a.b/.C {option} {long}"));
+            assert!(matches!(outcome, Err(UsageError::Unsendable(_))), "{option}");
         }
     }
 

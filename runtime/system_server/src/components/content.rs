@@ -11,7 +11,7 @@ use managers::Caller;
 use managers::components::{Acquisition, Client, Registration};
 use managers::processes::ProcessId;
 use morula_api::interfaces::content::{IContentProvider, IContentService, IProviderWaiter};
-use morula_api::{ComponentError, ComponentName, Intent, Pid, Uid, Uri, UriAccess};
+use morula_api::{ComponentError, ComponentName, Intent, MAX_NAME_BYTES, Pid, Uid, Uri, UriAccess};
 use rt::sync::Mutex;
 use slotmap::SecondaryMap;
 
@@ -139,7 +139,7 @@ pub fn with_content_type(intent: Intent) -> Intent {
         let found =
             provider.and_then(|it| binder::with_timeout(PATIENCE, || it.get_type(uri)).ok());
         let _ = server::with(|state| state.release(own, id));
-        found?
+        found?.filter(|mime_type| mime_type.len() <= MAX_NAME_BYTES)
     };
     match intent.untyped_content().and_then(ask) {
         Some(mime_type) => intent.with_type(&mime_type),
