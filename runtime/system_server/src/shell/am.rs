@@ -164,6 +164,7 @@ fn start(args: &[&str], io: &mut ShellIo) -> Result<(), Failure> {
             say!(io.out, "Activity: {}\nTotalTime: 0", started.activity);
         }
     }
+    control::let_switch_end();
     say!(io.out, "WaitTime: {}\nComplete", (rt::time::uptime() - asked_at).as_millis());
     Ok(())
 }

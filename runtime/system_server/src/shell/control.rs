@@ -10,6 +10,8 @@ use morula_api::{Pid, TaskId, TrimLevel};
 
 /// Longer than a pause, a launch and a stop may take together.
 const IDLE_PATIENCE: Duration = Duration::from_secs(35);
+/// Short, so that an app which hangs does not hold the shell up.
+const SWITCH_PATIENCE: Duration = Duration::from_secs(1);
 
 /// Runs `event` on the process that has this name or pid.
 fn with_process(name: &str, event: impl FnOnce(&mut State, ProcessId)) -> Result<(), Failure> {
@@ -98,12 +100,20 @@ pub fn set_config(args: &[&str], _: &mut ShellIo) -> Result<(), Failure> {
 
 pub fn wait_for_idle(args: &[&str], _: &mut ShellIo) -> Result<(), Failure> {
     let [] = args else { return Err(Failure::Usage) };
+    await_idle(IDLE_PATIENCE).ok_or_else(|| Failure::new("The activities have not come to rest"))
+}
+
+/// Lets a switch of activities end, so that a script's next command finds the covered one stopped.
+pub fn let_switch_end() {
+    await_idle(SWITCH_PATIENCE);
+}
+
+fn await_idle(patience: Duration) -> Option<()> {
     server::with(|state| state.idle_waiters += 1);
-    let idle = server::wait_for(IDLE_PATIENCE, |state| {
-        state.managers.activity_state().is_idle().then_some(())
-    });
+    let idle =
+        server::wait_for(patience, |state| state.managers.activity_state().is_idle().then_some(()));
     server::with(|state| state.idle_waiters -= 1);
-    idle.ok_or_else(|| Failure::new("The activities have not come to rest"))
+    idle
 }
 
 pub fn hang(args: &[&str], _: &mut ShellIo) -> Result<(), Failure> {

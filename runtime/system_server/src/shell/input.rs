@@ -1,6 +1,6 @@
 //! `input` and `wm`.
 
-use super::{Failure, Tool, Verb, say};
+use super::{Failure, Tool, Verb, control, say};
 use crate::{screen::services::await_idle, server};
 use alloc::vec::Vec;
 use binder::ShellIo;
@@ -131,7 +131,10 @@ fn key_event(names: &[&str], _: &mut ShellIo) -> Result<(), Failure> {
     }
     let known =
         |name: &&str| key(name).ok_or_else(|| Failure::new(format_args!("Unknown key: {name}")));
-    names.iter().map(known).collect::<Result<Vec<_>, _>>()?.into_iter().for_each(inject);
+    for key in names.iter().map(known).collect::<Result<Vec<_>, _>>()? {
+        inject(key);
+        control::let_switch_end();
+    }
     Ok(())
 }
 
