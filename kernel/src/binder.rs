@@ -121,9 +121,7 @@ impl Host for Executive {
             return self.write_across_pages(process, offset, bytes);
         }
         let start = self.written_byte(process, offset);
-        for (index, &word) in words.iter().enumerate() {
-            self.ram.machine.set_word(Physical(start.0 + 4 * index), word);
-        }
+        self.ram.machine.set_words(start, words);
     }
 
     #[inline(always)]
@@ -146,8 +144,8 @@ impl Host for Executive {
     #[inline(always)]
     fn wake_to_serve(&mut self, thread: ThreadKey, floor: Priority, call: Event) -> Priority {
         let thread = self.scheduler.threads.find(thread);
-        let before = self.scheduler.set_floor(thread, floor);
         self.deliver(thread, call);
+        let before = self.scheduler.set_floor(thread, floor);
         self.scheduler.wake_unlisted(thread);
         before
     }

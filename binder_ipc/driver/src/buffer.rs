@@ -2,7 +2,7 @@
 
 use crate::node::NodeKey;
 use crate::parcel::Sending;
-use crate::table::{Map, reserve_map};
+use crate::table::{Map, push_reserved, reserve_map};
 use alloc::vec::Vec;
 use core::num::NonZeroUsize;
 use sys::binder::{Buffer, Failure};
@@ -167,7 +167,8 @@ impl Rooms {
     /// Frees the [plain last](Self::plain_last) room, which is not a oneway call's.
     #[inline(always)]
     pub fn free_plain_last(&mut self) {
-        self.used -= self.pop().map_or(0, |room| room.size());
+        self.used -= self.list.last().map_or(0, Room::size);
+        self.pop();
     }
 
     #[inline(always)]
@@ -248,7 +249,7 @@ impl Rooms {
         if let Purpose::Oneway(_) = room.purpose {
             self.used_by_oneways += room.size();
         }
-        self.list.push(room);
+        push_reserved(&mut self.list, room);
         if let Some(index) = before {
             self.move_last_to(index as usize);
         }

@@ -289,7 +289,7 @@ impl Driver {
         {
             return self.go_on(host, process, event);
         }
-        self.processes[process].pool.idle.push(thread);
+        self.processes[process].pool.rest(thread);
         self.threads[thread].waiting = true;
         Outcome::Wait(deadline)
     }

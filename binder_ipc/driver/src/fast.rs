@@ -8,10 +8,12 @@ use crate::parcel::Parcel;
 use crate::thread::{Caller, Calling, Frame, Serving};
 use crate::{Driver, Host, ThreadKey};
 use sys::binder::{Buffer, Event, Incoming, ONEWAY, Releases};
-use sys::{Handle, Instant};
+use sys::{Handle, Instant, Priority};
 
 /// The longest parcel that is tried here.
 pub const SHORT_BYTES: usize = 512;
+/// The floor of a thread that is in no call.
+const NOTHING_LENT: Priority = Priority(0);
 
 impl Parcel {
     #[inline(always)]
@@ -71,12 +73,12 @@ impl Driver {
             server: Some(server),
             ending: None,
         }));
-        let (cookie, parcel) = (target.cookie, parcel.arriving_in(buffer));
-        let call = Event::Call { cookie, parcel, pid: sender.pid, uid: sender.uid };
-        let floor = host.wake_to_serve(server, priority, call);
         callee.waiting = false;
         let caller = Caller { thread, depth: 0, priority, serial };
-        callee.enter_first(Frame::Serving(Serving { caller, floor }));
+        callee.enter_first(Frame::Serving(Serving { caller, floor: NOTHING_LENT }));
+        let (cookie, parcel) = (target.cookie, parcel.arriving_in(buffer));
+        let call = Event::Call { cookie, parcel, pid: sender.pid, uid: sender.uid };
+        host.wake_to_serve(server, priority, call);
         Some(())
     }
 
@@ -111,10 +113,10 @@ impl Driver {
         client.end_call(caller);
         server.stack.clear();
         server.waiting = true;
-        sender.pool.idle.push(thread);
-        host.inherit(thread, floor);
+        sender.pool.rest(thread);
         let reply = Event::Reply { parcel: parcel.arriving_in(buffer), releases: Releases::None };
         host.wake(caller.thread, reply);
+        host.inherit(thread, floor);
         Some(())
     }
 

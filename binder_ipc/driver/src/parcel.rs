@@ -32,6 +32,22 @@ pub struct Parcel {
     pub objects: usize,
 }
 
+/// A sender and a receiver.
+type Ends = (ProcessKey, ProcessKey);
+
+/// An object that its sender may send, and where it lies in the receiver's buffer.
+struct Checked {
+    offset: u32,
+    object: FlatObject,
+    target: Target,
+}
+
+impl Checked {
+    fn end(&self) -> u32 {
+        self.offset + size_of::<FlatObject>() as u32
+    }
+}
+
 #[cold]
 fn too_large(words: usize, objects: usize) -> Failure {
     let (needed, available) = if objects > MESSAGE_OBJECTS {
@@ -87,33 +103,71 @@ impl Driver {
         layout: Layout,
     ) -> Result<()> {
         host.copy(sender, offsets, receiver, layout.offsets, 4 * layout.objects)?;
-        let (mut floor, mut last) = (layout.data, None);
-        for index in 0..layout.objects {
-            let offset = layout.object(host, receiver, index);
-            let end = offset.saturating_add(size_of::<FlatObject>() as u32);
-            if offset < floor || end > layout.offsets || !offset.is_multiple_of(4) {
-                return Err(Error::BadObject);
-            }
-            let object = read_object(host, receiver, offset);
-            (floor, last) = (end, Some((offset, object, self.target(sender, object)?)));
+        // Most parcels have one object, and need no loop.
+        let first = self.check(host, (sender, receiver), layout, 0, layout.data)?;
+        let has_more = layout.objects > 1;
+        if has_more {
+            self.check_rest(host, (sender, receiver), layout, first.end())?;
         }
         let pay = |bytes| host.charge(receiver, bytes);
         self.processes[receiver].reserve_handles(layout.objects as usize, pay)?;
 
-        // Nothing below can fail. It starts with the object that is at hand, as most parcels have one.
-        for index in (0..layout.objects).rev() {
-            let (offset, object, target) = last.take().unwrap_or_else(|| {
-                let offset = layout.object(host, receiver, index);
-                let object = read_object(host, receiver, offset);
-                (offset, object, self.target(sender, object).expect("the first pass accepted it"))
-            });
-            if let (FlatObject::LOCAL, Target::Node(node)) = (object.kind, target) {
-                self.processes[sender].nodes[node.key].sent += 1;
-            }
-            let object = self.translate(host, receiver, target, object.flags);
-            host.write(receiver, offset, &bytemuck::cast::<_, [u32; OBJECT_WORDS]>(object));
+        // Nothing below can fail.
+        self.pass_on(host, (sender, receiver), first);
+        if has_more {
+            self.pass_on_rest(host, (sender, receiver), layout);
         }
         Ok(())
+    }
+
+    /// Reads an object, which must start at or after `floor`.
+    #[inline(always)]
+    fn check(
+        &self,
+        host: &mut impl Host,
+        (sender, receiver): Ends,
+        layout: Layout,
+        index: u32,
+        floor: u32,
+    ) -> Result<Checked> {
+        let offset = layout.object(host, receiver, index);
+        let end = offset.saturating_add(size_of::<FlatObject>() as u32);
+        if offset < floor || end > layout.offsets || !offset.is_multiple_of(4) {
+            return Err(Error::BadObject);
+        }
+        let object = read_object(host, receiver, offset);
+        Ok(Checked { offset, object, target: self.target(sender, object)? })
+    }
+
+    #[inline(never)]
+    fn check_rest(
+        &self,
+        host: &mut impl Host,
+        ends: Ends,
+        layout: Layout,
+        floor: u32,
+    ) -> Result<()> {
+        let check = |floor, index| Ok(self.check(host, ends, layout, index, floor)?.end());
+        (1..layout.objects).try_fold(floor, check).map(drop)
+    }
+
+    /// Rewrites an object in the receiver's terms.
+    #[inline(always)]
+    fn pass_on(&mut self, host: &mut impl Host, (sender, receiver): Ends, checked: Checked) {
+        let Checked { offset, object, target } = checked;
+        if let (FlatObject::LOCAL, Target::Node(node)) = (object.kind, target) {
+            self.processes[sender].nodes[node.key].sent += 1;
+        }
+        let object = self.translate(host, receiver, target, object.flags);
+        host.write(receiver, offset, &bytemuck::cast::<_, [u32; OBJECT_WORDS]>(object));
+    }
+
+    #[inline(never)]
+    fn pass_on_rest(&mut self, host: &mut impl Host, ends: Ends, layout: Layout) {
+        for index in 1..layout.objects {
+            let checked = self.check(host, ends, layout, index, layout.data);
+            self.pass_on(host, ends, checked.expect("the first pass accepted it"));
+        }
     }
 
     /// What `sender` means by an object.
@@ -139,6 +193,7 @@ impl Driver {
     }
 
     /// What `receiver` is to call `target`, which the parcel holds from now on.
+    #[inline(always)]
     fn translate(
         &mut self,
         host: &mut impl Host,

@@ -46,6 +46,13 @@ pub fn make_room<T>(
     if needed <= items.capacity() { Ok(()) } else { grow(items, needed, limit, pay) }
 }
 
+/// Adds an item, for which there must be room.
+#[inline(always)]
+pub(crate) fn push_reserved<T>(items: &mut Vec<T>, item: T) {
+    assert!(items.len() < items.capacity(), "no room was reserved");
+    items.push(item);
+}
+
 #[cold]
 fn grow<T>(
     items: &mut Vec<T>,
@@ -164,8 +171,7 @@ impl<K: Key, T> Table<K, T> {
             self.vacant = slot.next;
             slot.value = Some(value);
         } else {
-            assert!(self.slots.len() < self.slots.capacity(), "no room was reserved");
-            self.slots.push(Slot { value: Some(value), next: None });
+            push_reserved(&mut self.slots, Slot { value: Some(value), next: None });
         }
         key
     }

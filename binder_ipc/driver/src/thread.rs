@@ -1,6 +1,6 @@
 //! A thread's stack of calls, made and received.
 
-use crate::table::{Key, make_room};
+use crate::table::{Key, make_room, push_reserved};
 use crate::{Driver, Host, Outcome, ProcessKey, ThreadKey};
 use alloc::vec::Vec;
 use core::mem;
@@ -78,8 +78,7 @@ impl Thread {
     /// Begins a call, for which there must be room.
     #[inline(always)]
     pub fn enter(&mut self, frame: Frame) {
-        assert!(self.stack.len() < self.stack.capacity(), "no room was reserved");
-        self.stack.push(frame);
+        push_reserved(&mut self.stack, frame);
     }
 
     /// Whether it is in no call, and has room for one and for another that is nested in that.

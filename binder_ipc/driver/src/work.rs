@@ -2,7 +2,7 @@
 
 use crate::node::NodeKey;
 use crate::process::Process;
-use crate::table::key;
+use crate::table::{key, push_reserved};
 use crate::thread::{Caller, Frame, Serving};
 use crate::{Driver, Host, ProcessKey, ThreadKey};
 use alloc::vec::Vec;
@@ -44,6 +44,11 @@ pub struct Pool {
 }
 
 impl Pool {
+    #[inline(always)]
+    pub fn rest(&mut self, thread: ThreadKey) {
+        push_reserved(&mut self.idle, thread);
+    }
+
     pub fn remove(&mut self, thread: ThreadKey, pooled: bool) {
         self.idle.retain(|&idle| idle != thread);
         self.starting.take_if(|starting| *starting == thread);

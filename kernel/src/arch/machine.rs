@@ -88,11 +88,14 @@ impl Hardware {
         unsafe { pointer(Physical(address.0 & !3)).cast::<u32>().read_volatile() }
     }
 
-    /// Writes it.
+    /// Writes aligned words, which must lie in one frame.
     #[inline(always)]
-    pub fn set_word(&mut self, address: Physical, word: u32) {
-        // SAFETY: see the module's comment.
-        unsafe { pointer(Physical(address.0 & !3)).cast::<u32>().write_volatile(word) }
+    pub fn set_words(&mut self, address: Physical, words: &[u32]) {
+        let start = pointer(Physical(address.0 & !3)).cast::<u32>();
+        for (index, &word) in words.iter().enumerate() {
+            // SAFETY: see the module's comment.
+            unsafe { start.add(index).write_volatile(word) }
+        }
     }
 }
 

@@ -64,9 +64,8 @@ impl Kernel {
         let registers = this.context.registers();
         let call = move |kernel: &mut Self| kernel.call(caller);
         let receive = move |kernel: &mut Self| kernel.receive(caller);
-        let number = registers.x[8];
-        let other = move |it: &mut Self| it.other_call(caller, Syscall::from_integer(number));
-        match number {
+        let other = move |kernel: &mut Self| kernel.other_call(caller);
+        match registers.x[8] {
             CALL if binder::is_two_way(registers) => {
                 self.run_either(move |kernel| kernel.try_call(caller), call)
             }
@@ -89,7 +88,8 @@ impl Kernel {
     }
 
     #[inline(always)]
-    fn other_call(&mut self, caller: Caller, call: Option<Syscall>) {
+    fn other_call(&mut self, caller: Caller) {
+        let call = Syscall::from_integer(self.executive.registers(caller.thread).x[8]);
         if call == Some(Syscall::FailAllocation) && self.process(caller).uid == Uid::ROOT {
             return self.fail_allocation(caller);
         }
