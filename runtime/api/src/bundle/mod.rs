@@ -56,6 +56,8 @@ impl Bundle {
     pub const MAX_BYTES: usize = 1 << 20;
     /// How deeply bundles, lists and intents may be nested in a bundle.
     pub const MAX_DEPTH: u32 = 32;
+    /// The most binder objects and shared memories that a bundle may take along.
+    pub const MAX_OBJECTS: usize = 64;
 
     /// An empty bundle, which allocates nothing.
     pub const fn new() -> Self {

@@ -27,9 +27,9 @@ impl Depth {
 impl Bundle {
     pub(crate) fn write_at(&self, parcel: &mut Parcel, depth: Depth) -> Result<()> {
         parcel.write_sized(|parcel| {
-            let start = parcel.size();
+            let (start, objects) = (parcel.size(), parcel.object_count());
             match &self.0 {
-                Contents::Empty => {}
+                Contents::Empty => return Ok(()),
                 // Further in, the bytes could hide more nesting than is allowed.
                 Contents::Received(received) if depth == Depth::TOP => {
                     parcel.append(&mut received.entries.reader(), received.entries.size())?;
@@ -39,6 +39,7 @@ impl Bundle {
                     write_value(value, parcel, depth)
                 })?,
             }
+            check_objects(parcel.object_count() - objects)?;
             within(parcel.size() - start, Self::MAX_BYTES)
         })
     }
@@ -60,11 +61,17 @@ impl Bundle {
     }
 }
 
+/// The system puts the bundles of several senders in one call, which must not pass a parcel's limit.
+fn check_objects(count: usize) -> Result<()> {
+    if count <= Bundle::MAX_OBJECTS { Ok(()) } else { Err(Error::LimitReached) }
+}
+
 #[inline(never)] // A parcel is large, and would weigh on every level of the recursion.
 fn keep(reader: &mut Reader) -> Result<Arc<Received>> {
     let mut entries = Parcel::new();
     let size = reader.remaining();
     entries.append(reader, size)?;
+    check_objects(entries.object_count())?;
     Ok(Arc::new(Received { entries, decoded: OnceBox::new() }))
 }
 

@@ -101,6 +101,23 @@ fn size_is_limited() {
 }
 
 #[test]
+fn objects_are_limited_on_both_sides() {
+    let objects = |count| (0..count).map(|_| Binder::new(()));
+    let of = |count| sent(&Bundle::new().with("k", objects(count).collect::<Value>()));
+    assert!(of(Bundle::MAX_OBJECTS).is_ok());
+    assert_eq!(of(Bundle::MAX_OBJECTS + 1), Err(Error::LimitReached));
+
+    // As a sender that does not use this library could write them.
+    let mut parcel = Parcel::new();
+    parcel.write_u32(1);
+    let too_many = |parcel: &mut Parcel| {
+        objects(Bundle::MAX_OBJECTS + 1).try_for_each(|object| parcel.write(&object))
+    };
+    parcel.write_sized(too_many).unwrap();
+    assert_eq!(parcel.reader().read::<Bundle>(), Err(Error::LimitReached));
+}
+
+#[test]
 fn a_binder_survives_being_passed_on_unread() {
     let token = Binder::new(());
     let relayed = sent(&sent(&Bundle::new().with("token", token.clone())).unwrap()).unwrap();

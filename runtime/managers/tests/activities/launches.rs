@@ -6,7 +6,9 @@ use conformance::{Deed, PACKAGE, intent};
 use managers::activities::{BadToken, LaunchEnd};
 use managers::processes::{AttachError, Death};
 use managers::{Caller, Effect};
-use morula_api::{Intent, LaunchKind, Pid, Report, ResultCode, StartError, StartRequest, Value};
+use morula_api::{
+    Bundle, Intent, LaunchKind, Pid, Report, ResultCode, StartError, StartRequest, Value,
+};
 
 use crate::rig::{HOME, Rig, SHELL, app, plain_app, to};
 
@@ -226,11 +228,15 @@ fn no_app_can_fill_the_systems_memory() {
 }
 
 #[test]
-fn no_app_can_use_up_the_systems_handles() {
+fn the_objects_that_wait_for_an_activity_fit_in_one_call() {
     let mut rig = rig();
-    rig.start(intent("A"));
-    let objects = (0..1000).map(|_| Value::Binder(binder::Binder::new(())));
-    let laden = intent("B").with_extra("objects", objects.collect::<Value>());
-    let outcomes = [(); 5].map(|()| rig.top_does(Deed::start(laden.clone())));
-    assert!(matches!(outcomes, [Ok(()), .., Err(StartError::TooLarge(_))]), "{outcomes:?}");
+    rig.start(intent("Top"));
+    rig.hang(PACKAGE, true);
+    let objects: Value = (0..Bundle::MAX_OBJECTS).map(|_| binder::Binder::new(())).collect();
+    let laden = intent("Top").with_extra("objects", objects);
+    let starts =
+        (0..).map(|_| rig.world.event(|it| it.activities().start(SHELL, laden.clone().into())));
+    let (taken, refusal) = starts.enumerate().find_map(|(n, it)| Some((n, it.err()?))).unwrap();
+    assert!(matches!(refusal, StartError::TooLarge(_)), "{refusal}");
+    assert!((1..=512 / Bundle::MAX_OBJECTS).contains(&taken), "{taken}");
 }

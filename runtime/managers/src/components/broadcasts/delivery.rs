@@ -14,6 +14,7 @@ use crate::Caller;
 use crate::components::{
     CALL_BYTES, Client, ComponentEffect, ComponentTimer, Notice, QUOTA_BYTES, Result,
 };
+use crate::footprint::intent_bytes;
 use crate::processes::{Death, Overdue, ProcessId};
 use crate::timers::Timer;
 
@@ -331,7 +332,7 @@ impl BroadcastManager<'_> {
             ordered: chain.is_some() && item.blocks(),
             initial_sticky: broadcast.is_replay,
         };
-        let bytes = CALL_BYTES + delivery.intent.size() + result_bytes(&delivery.result);
+        let bytes = CALL_BYTES + intent_bytes(&delivery.intent) + result_bytes(&delivery.result);
         match *target {
             Target::Declared(ref info) => {
                 self.grant_data(broadcast, place.0);

@@ -13,6 +13,7 @@ use super::{Result, ServiceId, ServiceManager, ServiceTimer, Stage};
 use crate::Caller;
 use crate::components::quota::Charge;
 use crate::components::{CALL_BYTES, ComponentEffect, WINDOW_BYTES};
+use crate::footprint::intent_bytes;
 use crate::processes::{Death, Overdue, ProcessId};
 
 const FOREGROUND_TIMEOUT: Duration = Duration::from_secs(20);
@@ -46,7 +47,7 @@ impl Call {
             TaskRemoved(intent) | Bind(intent) | Rebind(intent) | Unbind(intent) => Some(intent),
             Create(_) | Destroy => None,
         };
-        CALL_BYTES + self.name.as_str().len() + intent.map_or(0, |intent| intent.size())
+        CALL_BYTES + self.name.as_str().len() + intent.map_or(0, intent_bytes)
     }
 }
 
