@@ -79,7 +79,7 @@ impl ShellArgs {
     }
 }
 
-/// Waits until home is on the screen, and tells the user if the system has gone on without its disk.
+/// Waits until home is on the screen, and tells the user what the system has gone on without.
 pub fn await_boot(session: &mut Session) -> qemu::Result<()> {
     session.wait_for_boot()?;
     // Or a start that is counted at once would include the launcher's first frame.
@@ -87,6 +87,12 @@ pub fn await_boot(session: &mut Session) -> qemu::Result<()> {
     match session.run("getprop ro.storage.problem")?.stdout.trim() {
         "" => {}
         why => eprintln!("morula: {why}. It is left untouched, and nothing of this run is kept."),
+    }
+    // What is on the disk can stand in an app's way, and the version there would run unnoticed.
+    for line in session.run("logcat -d -s PackageManager:E")?.stdout.lines() {
+        if let Some((_, why)) = line.split_once(&format!(".{}: ", package::EXTENSION)) {
+            eprintln!("morula: an app of --app is not installed: {why}");
+        }
     }
     Ok(())
 }

@@ -19,6 +19,14 @@ fn run_prints_only_the_commands_output_and_exits_with_the_last_status() {
 }
 
 #[test]
+fn run_lets_home_draw_before_it_counts_a_start() {
+    if on_virt() {
+        let output = run(&["--icount", "-c", "am start -W -n morula.hello/.Main"]);
+        assert!(number_after(&output.stdout, "Instructions: ") < 200_000, "{output:?}");
+    }
+}
+
+#[test]
 fn run_gives_up_at_its_timeout() {
     let output = run(&["-c", "sleep 1000", "--timeout", "1"]);
     assert_eq!(output.status, 124, "{output:?}");
