@@ -4,7 +4,7 @@ use crate::chart::{bar, grouped};
 use crate::{Main, heading};
 use morula_sdk::{ColdStart, StartPhase, prelude::*};
 
-const ROW_HEIGHT: u16 = 44;
+const ROW_HEIGHT: u16 = 40;
 const LEGEND_COLUMNS: usize = 2;
 
 /// A phase has the same colour in every bar, whichever others a start has.
@@ -56,7 +56,7 @@ fn row(start: &ColdStart, longest: u64) -> View<'_, Main> {
     let names = View::row([text(start.package.to_string()).grow(), text(grouped(start.total()))]);
     let phases = bar(start.phases.iter().map(|it| (it.count, color(it))).collect(), longest);
     let package = start.package.clone();
-    (View::column([names, phases]).gap(2).padding(10, 6).radius(10).key(&start.package))
+    (View::column([names, phases]).gap(2).padding(10, 5).radius(10).key(&start.package))
         .on_click(move |this: &mut Main, _| this.chosen = Some(package))
 }
 
