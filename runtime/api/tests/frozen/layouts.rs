@@ -15,6 +15,8 @@ pub fn facts(source: &str, is_abi: bool) -> Facts {
     let mut facts = Facts::new();
     for item in &file.items {
         match item {
+            // What is private elsewhere has its `repr` for speed, and crosses no table.
+            Item::Struct(it) if !is_abi && !matches!(it.vis, syn::Visibility::Public(_)) => {}
             Item::Struct(it) if let Some(repr) = repr(&it.attrs) => layout(it, repr, &mut facts),
             Item::Enum(it) if let Some(repr) = repr(&it.attrs) => {
                 facts.insert(it.ident.to_string(), repr);
