@@ -60,7 +60,7 @@ pub enum Habit {
 
 enum Work {
     Attach,
-    Effect(ComponentEffect),
+    Effect(Box<ComponentEffect>),
 }
 
 pub struct Process {
@@ -166,7 +166,9 @@ impl Rig {
             | InstallProvider(process, _)
             | Configuration(process, _)
             | Notify(Client::App(process), ..) => {
-                self.live.entry(process).and_modify(|it| it.inbox.push_back(Work::Effect(effect)));
+                self.live
+                    .entry(process)
+                    .and_modify(|it| it.inbox.push_back(Work::Effect(effect.into())));
             }
         }
     }
@@ -184,7 +186,7 @@ impl Rig {
         let Work::Effect(effect) = process.inbox.pop_front().unwrap() else {
             return self.event(|it| it.attach(caller, id.start_sequence())).map(drop).unwrap();
         };
-        match effect {
+        match *effect {
             ComponentEffect::Service(_, token, command) => self.serve(id, token, command),
             ComponentEffect::Receiver(_, class, delivery) => {
                 self.receive(caller, short(class), delivery);
