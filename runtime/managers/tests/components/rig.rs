@@ -211,8 +211,9 @@ impl Rig {
 
     /// The start that a process is about to run.
     pub fn next_start(&self, id: ProcessId) -> String {
-        match &self.live[&id].inbox[0] {
-            Work::Effect(ComponentEffect::Service(.., ServiceCommand::Start(it))) => describe(it),
+        let Work::Effect(next) = &self.live[&id].inbox[0] else { panic!("it has yet to attach") };
+        match &**next {
+            ComponentEffect::Service(.., ServiceCommand::Start(it)) => describe(it),
             _ => panic!("no start is next"),
         }
     }
