@@ -53,8 +53,14 @@ fn cargo_installs_it_from_git() {
     let (kept, _alone) = kept_folder("install");
     let folder = tempfile::TempDir::new().unwrap();
     let (repository, cargo_home) = (kept.join("repository"), kept.join("cargo"));
-    commit_sources(&repository);
+    let commit = commit_sources(&repository);
     share_registry(&cargo_home);
+    // Cargo takes it that sources from git never change, so it would keep another commit's libraries.
+    if !fs::read_to_string(kept.join("commit")).is_ok_and(|built| built == commit) {
+        let mut clean = outside("cargo", workspace().root());
+        stdout_of(clean.args(["clean", "--workspace", "--target-dir"]).arg(kept.join("target")));
+        fs::write(kept.join("commit"), commit).unwrap();
+    }
 
     let mut install = outside("cargo", folder.path());
     install.args(["install", "--debug", "--locked", "morula", "--root", ".", "--git"]);
@@ -66,8 +72,8 @@ fn cargo_installs_it_from_git() {
     assert_runs(morula.env("XDG_CACHE_HOME", kept.join("cache")));
 }
 
-/// Makes a repository of the sources as they are now, whose commit depends on nothing else.
-fn commit_sources(repository: &Path) {
+/// Makes a repository of the sources as they are now, and returns its commit, which depends on nothing else.
+fn commit_sources(repository: &Path) -> String {
     let _ = fs::remove_dir_all(repository);
     fs::create_dir_all(repository).unwrap();
     let git = || {
@@ -81,6 +87,7 @@ fn commit_sources(repository: &Path) {
     stdout_of(git().arg("init"));
     stdout_of(git().args(["add", "--force"]).args(builder::sources(workspace().root()).unwrap()));
     stdout_of(git().args(["commit", "--message", "All"]));
+    stdout_of(git().args(["rev-parse", "HEAD"]))
 }
 
 /// Gives cargo a home of the test's own, with the user's settings and downloads.

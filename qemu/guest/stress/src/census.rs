@@ -11,8 +11,6 @@ use sys::Pid;
 use sys::binder::ProcessState;
 use sys::layout::PAGE;
 
-/// More than a run ever fills.
-const RAM_DISK_EXTENTS: i32 = 128;
 /// Recents is not among them: it keeps a bounded history on purpose.
 const RECORDS: [&str; 5] = ["activities", "processes", "services", "broadcasts", "providers"];
 
@@ -83,8 +81,7 @@ impl Census {
 fn ram_disk_extents() -> Result<u32> {
     let keeper = servicemanager::check(i_ram_disk::SERVICE).ok().flatten();
     let keeper = Strong::<dyn IRamDisk>::from_binder(keeper.ok_or("there is no RAM disk")?);
-    // It is written from its start, with few gaps.
-    let room = keeper.extents().map_err(|status| status.to_string())?.min(RAM_DISK_EXTENTS);
+    let room = keeper.extents().map_err(|status| status.to_string())?;
     Ok((0..room).filter(|&index| matches!(keeper.extent(index, false), Ok(Some(_)))).count() as u32)
 }
 

@@ -25,7 +25,7 @@ fn text(path: &Path) -> &str {
     path.to_str().unwrap()
 }
 
-/// Cold-starts an app as far as the screen, and returns the machine's KiB of RAM.
+/// Cold-starts an app as far as the screen, and returns the machine's MiB of RAM.
 #[track_caller]
 fn assert_works(config: &Config, model: &str) -> u64 {
     let mut device = Device::boot(config, image());
@@ -34,7 +34,7 @@ fn assert_works(config: &Config, model: &str) -> u64 {
     let log = device.ok("logcat -d -b kernel");
     assert_in_order(&log, &[model, "4 cores"]);
     assert!(!log.contains("stays off"), "{log}");
-    number_after(&device.ok("dumpsys meminfo"), "Total RAM: ")
+    number_after(&log, "4 cores, ")
 }
 
 #[test]
@@ -43,8 +43,8 @@ fn a_pi_3_and_a_zero_2_w_boot_with_their_own_trees() {
     let with = |name, tree| machine(name, &["-dtb", text(&trees.join(tree))]);
     let pi_3 = assert_works(&with("raspi3b", pi_trees::PI_3B), "Raspberry Pi 3 Model B");
     let zero = assert_works(&with("raspi3ap", pi_trees::ZERO_2_W), "Raspberry Pi Zero 2 W");
-    assert!((900 << 10..=960 << 10).contains(&pi_3), "{pi_3}");
-    assert!((400 << 10..=448 << 10).contains(&zero), "{zero}");
+    assert!((940..=960).contains(&pi_3), "{pi_3}");
+    assert!((430..=448).contains(&zero), "{zero}");
 }
 
 #[test]
@@ -61,7 +61,7 @@ fn the_image_boots_from_the_other_load_address() {
 fn the_nearest_thing_to_a_pi_4_boots_with_ram_above_4_gib() {
     if on_virt() {
         let config = virt(",secure=on,virtualization=on", 4096, &[]);
-        assert!(assert_works(&Config { cpu: "cortex-a72".into(), ..config }, "virt") > 3900 << 10);
+        assert!(assert_works(&Config { cpu: "cortex-a72".into(), ..config }, "virt") > 4000);
     }
 }
 
@@ -82,9 +82,9 @@ fn it_boots_from_el2_on_ram_that_is_full_of_junk() {
 fn a_failure_before_there_is_a_console_is_told_on_the_uart() {
     let Some(trees) = (!on_virt()).then(pi_trees::folder).flatten() else { return };
     let whole = std::fs::read(trees.join(pi_trees::PI_3B)).unwrap();
-    let tree = file_of(&pi_trees::edited(&whole, &["-r /timer"]));
+    let tree = file_of(&pi_trees::edited(&whole, &["-r /soc/local_intc@40000000"]));
     let (_qemu, mut line) =
         machine("raspi3b", &["-dtb", text(tree.path())]).start(image()).unwrap();
     let said = line.read_until(None, Deadline::after(PATIENCE)).unwrap_err().to_string();
-    assert_in_order(&said, &["kernel panic: the device tree has no timer"]);
+    assert_in_order(&said, &["kernel panic: the device tree has no interrupt controller"]);
 }

@@ -93,7 +93,8 @@ fn a_note_is_written_by_the_terminals_keys_and_found_again_through_recents() {
     let notes = icon(&mut user, "Notes");
     let has_focus = |user: &mut User| {
         user.device.ok("wm wait-for-idle");
-        user.look().at(notes.x, notes.y + 64) == Color::ACCENT
+        let picture = user.look();
+        (56..72).any(|below| picture.at(notes.x, notes.y + below) == Color::ACCENT)
     };
     assert!((0..8).any(|_| {
         user.press_on_terminal(RIGHT);

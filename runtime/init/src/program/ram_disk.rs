@@ -39,12 +39,13 @@ impl IRamDisk for RamDisk {
         Ok(extents.get(&index).cloned())
     }
 
-    fn keep_file(&self, id: i64, file: Option<&SharedMemory>) -> Result<(), Status> {
-        let mut files = for_the_system(&self.files)?;
-        match file {
-            Some(file) => files.insert(id, file.clone()),
-            None => files.remove(&id),
-        };
+    fn keep_file(&self, id: i64, file: &SharedMemory) -> Result<(), Status> {
+        for_the_system(&self.files)?.insert(id, file.clone());
+        Ok(())
+    }
+
+    fn keep_only(&self, ids: &[i64]) -> Result<(), Status> {
+        for_the_system(&self.files)?.retain(|id, _| ids.contains(id));
         Ok(())
     }
 

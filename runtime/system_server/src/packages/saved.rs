@@ -93,15 +93,36 @@ impl Saved {
     /// Reads the records. Returns whether they outlast a reboot.
     pub fn load(&mut self) -> Result<bool> {
         self.is_durable = self.read_records().and_then(|()| self.storage.is_durable());
+        self.release_unnamed_files();
         self.is_durable.clone()
     }
 
     fn read_records(&mut self) -> Result {
-        for entry in self.storage.under(RECORD, true)? {
+        let records = self.storage.under(RECORD, true)?.into_iter().map(|entry| {
             let name = String::from_utf8(entry.key).or(Err(StorageError::Malformed))?;
-            self.records.insert(name, Record::decode(&entry.value)?);
-        }
+            Ok((name, Record::decode(&entry.value)?))
+        });
+        self.records = records.collect::<Result<_>>()?;
         self.discard_unfinished()
+    }
+
+    /// Fails unless the records here are known to be the disk's. Storage may have come back meanwhile.
+    fn check_writable(&mut self) -> Result {
+        match self.is_durable.clone() {
+            Err(StorageError::Unavailable(_)) => self.load().map(drop),
+            known => known.map(drop),
+        }
+    }
+
+    fn file_ids(&self) -> impl Iterator<Item = i64> {
+        self.records.values().filter_map(|record| Some(record.file.as_ref()?.id))
+    }
+
+    /// Without a disk. If this fails, or is never reached, the next change does it.
+    fn release_unnamed_files(&self) {
+        if let Ok(false) = self.is_durable {
+            let _ = ram_disk().and_then(|it| it.keep_only(&Vec::from_iter(self.file_ids())));
+        }
     }
 
     pub fn get(&self, package: &str) -> Option<&Record> {
@@ -139,7 +160,7 @@ impl Saved {
 
     /// Replaces a package's record, all or nothing. Its file stays, unless the signer is another.
     pub fn put(&mut self, package: &str, mut record: Record, also: Also) -> Result {
-        self.is_durable.clone()?;
+        self.check_writable()?;
         let kept = self.get(package).filter(|old| old.signer == record.signer);
         record.file = kept.and_then(|old| old.file.clone());
         let mut batch = Batch::default();
@@ -147,20 +168,20 @@ impl Saved {
             batch.push(Change::Erase(record.uid));
         }
         let Some(memory) = also.new_file else { return self.commit(package, Some(record), batch) };
-        let ids = self.records.values().filter_map(|record| Some(record.file.as_ref()?.id));
-        let file = File { id: ids.max().unwrap_or(0) + 1, size: memory.size() as i32 };
+        let file = File { id: self.file_ids().max().unwrap_or(0) + 1, size: memory.size() as i32 };
         record.file = Some(file.clone());
         batch.push(Change::Remove(UNFINISHED));
         let stored = self.store_file(&file, memory);
         stored.and_then(|()| self.commit(package, Some(record), batch)).inspect_err(|_| {
             // If this fails as well, the next boot or install does it.
             let _ = self.discard_unfinished();
+            self.release_unnamed_files();
         })
     }
 
     /// Removes a package's record, file and data, all or nothing.
     pub fn remove(&mut self, package: &str, uid: Uid) -> Result {
-        self.is_durable.clone()?;
+        self.check_writable()?;
         self.commit(package, None, Batch::from_iter([Change::Erase(uid)]))
     }
 
@@ -187,15 +208,13 @@ impl Saved {
             Some(record) => self.records.insert(package.into(), record),
             None => self.records.remove(package),
         };
-        if let (Some(file), Ok(false)) = (old_file, &self.is_durable) {
-            let _ = ram_disk().and_then(|keeper| keeper.keep_file(file.id, None));
-        }
+        self.release_unnamed_files();
         Ok(())
     }
 
     fn store_file(&mut self, file: &File, memory: &SharedMemory) -> Result {
         if !self.is_durable.clone()? {
-            return Ok(ram_disk()?.keep_file(file.id, Some(memory))?);
+            return Ok(ram_disk()?.keep_file(file.id, memory)?);
         }
         self.discard_unfinished()?;
         let mapping = memory.map().map_err(Status::from)?;

@@ -287,7 +287,7 @@ fn install(args: &[&str], io: &mut ShellIo) -> Result<(), Failure> {
     let (mut size, mut grant_all, mut words) = (None, false, args.iter());
     while let Some(&word) = words.next() {
         match word {
-            "-r" | "-t" | "-" => {}
+            "-r" | "-t" | "-d" | "-" => {}
             "-g" => grant_all = true,
             "--user" => _ = words.next(),
             "-S" => size = Some(words.next().and_then(|it| it.parse().ok()).ok_or(Failure::Usage)?),

@@ -16,8 +16,11 @@ interface IRamDisk {
     /** An extent. Null if it does not exist, and is not to be or cannot be created. */
     @nullable SharedMemory extent(int index, boolean create) = 1;
 
-    /** Holds on to a file that is in memory already, which saves a copy. Null lets it go. */
-    void keepFile(long id, in @nullable SharedMemory file) = 2;
+    /** Holds on to a file that is in memory already, which saves a copy. */
+    void keepFile(long id, in SharedMemory file) = 2;
 
     @nullable SharedMemory file(long id) = 3;
+
+    /** Lets all other files go. */
+    void keepOnly(in long[] ids) = 4;
 }
