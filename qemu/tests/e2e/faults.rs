@@ -208,6 +208,13 @@ fn a_short_stress_run_breaks_and_leaks_nothing() {
 }
 
 #[test]
+fn restarted_drivers_take_no_more_memory_whichever_of_their_threads_is_first() {
+    for seed in (1..=4).filter(|_| on_virt()) {
+        assert_eq!(stress(Clock::Host, Load::Mix { seed, steps: 1, free_mib: 32 }).steps.len(), 1);
+    }
+}
+
+#[test]
 fn a_stress_run_with_counted_instructions_repeats_exactly() {
     if on_virt() {
         let run = |seed| stress(Clock::Exact, Load::Mix { seed, steps: 150, free_mib: 32 });

@@ -7,6 +7,7 @@ use input::Decoder;
 use morula_api::Input;
 use sys::{DeviceId, DeviceKind, Instant};
 use virtio_drivers::device::input::VirtIOInput;
+use virtio_drivers::transport::mmio::MmioTransport;
 use windows::{IInputManager, i_input_manager};
 
 const TAG: &str = "inputd";
@@ -25,10 +26,14 @@ pub fn main() -> sys::Result<Infallible> {
     // The drivers' crate would log each feature of each device.
     log::set_max_level(log::LevelFilter::Info);
     let devices = (0..).map(DeviceId).map_while(|id| Some((id, sys::device_info(id).ok()?.0)));
-    let devices: Vec<_> = devices.filter(|device| device.1 == DeviceKind::VirtioInput).collect();
-    for (device, _) in devices {
+    let devices = devices.filter(|device| device.1 == DeviceKind::VirtioInput);
+    let claims: Vec<_> = devices.map(|(device, _)| (device, virtio::claim(device))).collect();
+    if let Some(&(first, _)) = claims.iter().find(|(_, claim)| claim.is_ok()) {
+        virtio::take_pool(first)?;
+    }
+    for (device, claim) in claims {
         rt::thread::start(move || {
-            let Err(error) = drive(device);
+            let Err(error) = claim.map_err(DeviceError::from).and_then(|it| drive(device, it));
             log::error!(target: TAG, "Device {} is not used: {error}", device.0);
         })?;
     }
@@ -38,8 +43,8 @@ pub fn main() -> sys::Result<Infallible> {
     }
 }
 
-fn drive(id: DeviceId) -> Result<Infallible, DeviceError> {
-    let mut device = VirtIOInput::<virtio::Dma, _>::new(virtio::claim(id)?)?;
+fn drive(id: DeviceId, transport: MmioTransport) -> Result<Infallible, DeviceError> {
+    let mut device = VirtIOInput::<virtio::Dma, _>::new(transport)?;
     let (mut decoder, mut manager) = (Decoder::default(), None);
     loop {
         device.ack_interrupt();

@@ -34,6 +34,7 @@ pub struct VirtioBlock {
 
 pub fn open(device: DeviceId) -> Result<VirtioBlock, DiskError> {
     let mut transport = virtio::claim(device)?;
+    virtio::take_pool(device)?;
     let features = transport.begin_init(Features::all());
     if features.contains(Features::READ_ONLY) {
         return Err("it is read-only".into());

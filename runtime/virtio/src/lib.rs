@@ -1,6 +1,6 @@
 //! Gives a driver process its virtio devices, for use with `virtio-drivers`.
 //!
-//! A process has one pool of DMA memory, which comes with the first device that it claims. Queues
+//! A process has one pool of DMA memory, which comes with one of the devices that it claims. Queues
 //! live there, and every buffer is copied through it, so a device never sees the rest of the process.
 //! virt's devices are coherent with the caches.
 #![no_std]
@@ -47,7 +47,12 @@ pub fn claim(device: DeviceId) -> Result<MmioTransport<'static>, ClaimError> {
     let mut transport = unsafe { MmioTransport::new(header, SLOT_BYTES) }?;
     // It may still be working for a driver that has died, in the memory that is about to be reused.
     transport.set_status(DeviceStatus::empty());
+    Ok(transport)
+}
 
+/// Fills the pool with a device's memory, once all that are to use it have been [claimed](claim).
+/// The memory stays the device's for good, so a driver that starts again names the same one.
+pub fn take_pool(device: DeviceId) -> sys::Result<()> {
     let mut has_pool = HAS_POOL.lock();
     if !*has_pool {
         place_shared(POOL_BYTES, |address| {
@@ -59,10 +64,10 @@ pub fn claim(device: DeviceId) -> Result<MmioTransport<'static>, ClaimError> {
         })?;
         *has_pool = true;
     }
-    Ok(transport)
+    Ok(())
 }
 
-/// The pool, as `virtio-drivers` wants it. It is empty until a device has been [claimed](claim).
+/// The pool, as `virtio-drivers` wants it. It is empty until [`take_pool`].
 pub struct Dma;
 
 fn layout(size: usize, align: usize) -> Layout {

@@ -100,8 +100,17 @@ fn stop_apps() -> Result {
 /// What the kernel has when only init, servicemanager and this program are left.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Kernel {
-    /// Those that are free, in the RAM disk, or in one of the three processes.
-    pages_accounted_for: u64,
+    free_pages: u64,
+    ram_disk_pages: u64,
+    /// Each process's private pages, and its binder state.
+    processes: Vec<(u32, Option<ProcessState>)>,
+}
+
+impl Kernel {
+    pub fn pages_accounted_for(&self) -> u64 {
+        let private: u64 = self.processes.iter().map(|&(pages, _)| u64::from(pages)).sum();
+        self.free_pages + self.ram_disk_pages + private
+    }
 }
 
 /// Stops all of init's other services for a moment.
@@ -123,9 +132,11 @@ pub fn kernel_alone() -> Result<Kernel> {
     let mut last = None;
     let kernel = eventually(|| {
         rt::thread::sleep(Duration::from_millis(100));
-        let private: u64 = system::processes().map(|it| u64::from(it.private_pages)).sum();
-        let disk = u64::from(ram_disk_extents()?) * i_ram_disk::EXTENT_BYTES as u64 / PAGE as u64;
-        let now = Kernel { pages_accounted_for: system::info().free_pages + disk + private };
+        let disk_bytes = u64::from(ram_disk_extents()?) * i_ram_disk::EXTENT_BYTES as u64;
+        let state = |pid| sys::binder_info(pid, &mut []).ok().map(|(state, _)| state);
+        let processes = system::processes().map(|it| (it.private_pages, state(it.pid))).collect();
+        let (free_pages, ram_disk_pages) = (system::info().free_pages, disk_bytes / PAGE as u64);
+        let now = Kernel { free_pages, ram_disk_pages, processes };
         last.replace(now).filter(|before| Some(before) == last.as_ref()).ok_or("no rest".into())
     })?;
     control("start")?;

@@ -53,6 +53,8 @@ fn main() {
 
 fn mix(seed: u64, count: u64, free_mib: u64) -> Result<String> {
     hold_all_memory_but((free_mib << 20) / PAGE as u64)?;
+    // A device keeps its DMA memory for good, so all drivers must have taken theirs before the count.
+    Census::at_rest()?;
     let pages = census::kernel_alone()?;
     let (start, mut watch) = (Census::at_rest()?, Watch::new());
     let (steps, mut succeeded) = (Steps::new(seed, watch.daemons()), 0);
@@ -68,7 +70,7 @@ fn mix(seed: u64, count: u64, free_mib: u64) -> Result<String> {
         }
     }
     let now = census::kernel_alone()?;
-    if now != pages {
+    if now.pages_accounted_for() != pages.pages_accounted_for() {
         return Err(format!("the kernel began with {pages:?}, and has ended with {now:?}"));
     }
     let instructions = sys::counters().unwrap_or_default().instructions;

@@ -90,6 +90,9 @@ impl Object for InputService {
     }
 
     fn shell_command(&self, args: &[&str], io: &mut ShellIo) -> i32 {
+        // Android's tool may be told where the input comes from, which makes no difference here.
+        let is_source = |it: &&str| ["touchscreen", "keyboard", "dpad", "mouse"].contains(it);
+        let args = &args[usize::from(args.first().is_some_and(is_source))..];
         shell::run(&shell::input::INPUT, args, io)
     }
 }
