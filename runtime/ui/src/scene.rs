@@ -44,7 +44,7 @@ struct Item<'a> {
     area: Rect,
 }
 
-/// What is kept of a scene: a fingerprint and an area for each item, sorted.
+/// What is kept of a scene: a fingerprint and an area for each item.
 pub(crate) type Summary = Vec<(u64, Rect)>;
 
 #[derive(Default)]
@@ -61,21 +61,20 @@ impl<'a> Scene<'a> {
 
     /// Adds what differs from `last` to `damage`, and returns what to compare the next scene with.
     pub fn compare(&self, last: &Summary, damage: &mut Damage) -> Summary {
-        // Things that overlap look different in another order, so each counts those below it.
-        let depth = |index: usize| {
-            let is_below = |it: &&Item| it.area.overlaps(self.0[index].area);
-            self.0[..index].iter().filter(is_below).count()
-        };
-        let mut summary = Summary::with_capacity(self.0.len());
-        for (index, item) in self.0.iter().enumerate() {
-            let print = item.fingerprint(depth(index));
-            summary.insert(summary.partition_point(|it| it.0 < print), (print, item.area));
+        let summary: Summary = self.0.iter().map(|item| (item.fingerprint(), item.area)).collect();
+        // Things that overlap look different in another order, so only what both scenes have in the
+        // same order is left alone.
+        let mut rest = &last[..];
+        for &(print, area) in &summary {
+            match rest.iter().position(|it| it.0 == print) {
+                Some(gone) => {
+                    rest[..gone].iter().for_each(|it| damage.add(it.1));
+                    rest = &rest[gone + 1..];
+                }
+                None => damage.add(area),
+            }
         }
-        for (these, those) in [(last, &summary), (&summary, last)] {
-            let changed =
-                these.iter().filter(|it| those.binary_search_by_key(&it.0, |it| it.0).is_err());
-            changed.for_each(|&(_, area)| damage.add(area));
-        }
+        rest.iter().for_each(|it| damage.add(it.1));
         summary
     }
 
@@ -88,7 +87,7 @@ impl<'a> Scene<'a> {
 }
 
 impl Item<'_> {
-    fn fingerprint(&self, depth: usize) -> u64 {
+    fn fingerprint(&self) -> u64 {
         let paint = match &self.paint {
             Paint::Fill { color, radius } => fingerprint((0, color, radius)),
             Paint::Outline { color, radius, thickness } => {
@@ -100,7 +99,7 @@ impl Item<'_> {
             Paint::Image(image) => image.fingerprint,
             Paint::Custom { version, .. } => *version,
         };
-        fingerprint((paint, self.bounds, self.area, depth))
+        fingerprint((paint, self.bounds, self.area))
     }
 
     fn paint(&self, canvas: &mut Canvas, typeface: Typeface) {

@@ -117,8 +117,12 @@ fn a_field_is_edited_by_characters_not_by_bytes() {
 #[test]
 fn a_key_repaints_only_its_word_and_a_frame_without_news_nothing() {
     let mut rig = Rig::with_rows(3);
-    rig.type_in("several words and on");
-    assert!((1..1500).contains(&rig.damage.iter().map(|it| it.size().area()).sum::<usize>()));
+    rig.type_in("several words");
+    for key in [" ", "o", "n"] {
+        rig.type_in(key);
+        let area: usize = rig.damage.iter().map(|it| it.size().area()).sum();
+        assert!((1..2500).contains(&area), "{area} pixels for {key:?}");
+    }
     rig.frame();
     assert!(rig.damage.is_empty());
 }
