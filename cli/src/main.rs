@@ -11,6 +11,8 @@ use clap::Parser;
 use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
+/// As `clap` has it.
+const WRONG_ARGUMENTS: u8 = 2;
 /// As `timeout` has them, so that neither is mistaken for a status of the system's shell.
 const TIMED_OUT: u8 = 124;
 const SYSTEM_FAILED: u8 = 125;
@@ -40,6 +42,8 @@ fn status_of(error: &anyhow::Error) -> u8 {
     match error.downcast_ref() {
         Some(qemu::Error::Io(error)) if is_broken_pipe(error) => READER_GONE,
         Some(qemu::Error::TimedOut(_)) => TIMED_OUT,
+        Some(qemu::Error::FixedOnRaspi(_) | qemu::Error::ArgumentsTooLong(_)) => WRONG_ARGUMENTS,
+        Some(qemu::Error::Device { .. }) => 1,
         Some(_) => SYSTEM_FAILED,
         None if error.downcast_ref().is_some_and(is_broken_pipe) => READER_GONE,
         None => 1,

@@ -80,7 +80,8 @@ impl ShellArgs {
 }
 
 /// Waits until home is on the screen, and tells the user what the system has gone on without.
-pub fn await_boot(session: &mut Session) -> qemu::Result<()> {
+/// Returns whether every app that came with it is installed.
+pub fn await_boot(session: &mut Session) -> qemu::Result<bool> {
     session.wait_for_boot()?;
     // Or a start that is counted at once would include the launcher's first frame.
     session.run("wm wait-for-idle")?;
@@ -89,12 +90,14 @@ pub fn await_boot(session: &mut Session) -> qemu::Result<()> {
         why => eprintln!("morula: {why}. It is left untouched, and nothing of this run is kept."),
     }
     // What is on the disk can stand in an app's way, and the version there would run unnoticed.
+    let mut has_all = true;
     for line in session.run("logcat -d -s PackageManager:E")?.stdout.lines() {
         if let Some((_, why)) = line.split_once(&format!(".{}: ", package::EXTENSION)) {
             eprintln!("morula: an app of --app is not installed: {why}");
+            has_all = false;
         }
     }
-    Ok(())
+    Ok(has_all)
 }
 
 fn save_screenshot(session: &mut Session, ending: Ending, file: &Path) -> anyhow::Result<()> {
@@ -113,7 +116,10 @@ fn save_screenshot(session: &mut Session, ending: Ending, file: &Path) -> anyhow
 
 fn run_script(session: &mut Session, script: &str, deadline: Deadline) -> qemu::Result<Ending> {
     session.timeout = deadline.remaining();
-    await_boot(session)?;
+    if !await_boot(session)? {
+        // Commands that passed with the wrong version would mislead.
+        return Ok(Ending::Exit(1));
+    }
     session.timeout = deadline.remaining();
     let stdin = io::stdin();
     let input = if stdin.is_terminal() { Input::NONE } else { Input::File(stdin.as_fd()) };

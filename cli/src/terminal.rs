@@ -4,8 +4,11 @@ use crate::shell::{await_boot, print};
 use link::{Channel, Message};
 use qemu::{Deadline, Ending, Error, Received, Session};
 use rustix::termios::{self, OptionalActions, Termios};
+use signal_hook::consts::{SIGHUP, SIGTERM};
+use signal_hook::iterator::Signals;
 use std::io;
 use std::os::fd::AsFd;
+use std::sync::Once;
 
 const TERMINAL: Channel = Channel(2);
 /// Ctrl-], which works even if the system has hung.
@@ -19,7 +22,7 @@ pub fn converse(session: &mut Session, deadline: Deadline) -> qemu::Result<Endin
         match await_boot(session) {
             // A system that did not come up is just when a shell is wanted.
             Err(error @ Error::NotBooted(_)) => eprintln!("morula: {error}"),
-            other => other?,
+            other => _ = other?,
         }
         match relay(session, deadline) {
             Ok(Ending::Reboot) => eprintln!("Rebooting."),
@@ -62,9 +65,24 @@ impl RawMode {
         raw.make_raw();
         // Output still ends its lines with a bare line feed.
         raw.output_modes = before.output_modes;
+        restore_on_signal(before.clone());
         termios::tcsetattr(io::stdin(), OptionalActions::Now, &raw)?;
         Ok(Self(before))
     }
+}
+
+/// A signal that ends the process runs no destructor.
+fn restore_on_signal(mode: Termios) {
+    static WATCH: Once = Once::new();
+    WATCH.call_once(|| {
+        let Ok(mut signals) = Signals::new([SIGHUP, SIGTERM]) else { return };
+        std::thread::spawn(move || {
+            if let Some(signal) = signals.forever().next() {
+                drop(RawMode(mode));
+                let _ = signal_hook::low_level::emulate_default_handler(signal);
+            }
+        });
+    });
 }
 
 impl Drop for RawMode {

@@ -18,6 +18,8 @@ const FINISHED: &str = "bench finished";
 pub enum Error {
     #[error(transparent)]
     Machine(#[from] crate::Error),
+    #[error("the system has no benchmarks; make its card with `image --bench`")]
+    NotInImage,
     #[error("the benchmarks failed:\n{0}")]
     Failed(String),
     #[error("a benchmark printed a line that is not `sample NAME NUMBER...`: {0}")]
@@ -101,6 +103,9 @@ impl Report {
     }
 
     fn parse(output: &str, unit: Unit) -> Result<Self, Error> {
+        if output.contains("bench: not found") {
+            return Err(Error::NotInImage);
+        }
         if !output.lines().any(|line| line == FINISHED) {
             let rest = output.lines().filter(|line| !line.starts_with("sample "));
             return Err(Error::Failed(rest.collect::<Vec<_>>().join("\n")));

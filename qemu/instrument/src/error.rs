@@ -23,6 +23,8 @@ pub enum Error {
     Failed(String),
     #[error("the trace has no start that ran to its end; the system printed:\n{0}")]
     Unfinished(String),
+    #[error("the boot can be read only before any other start has been counted; reboot the board")]
+    BootIsGone,
     #[error("that was not a {0}: the system ended the app's process, or started it too soon")]
     OtherKind(&'static str),
     #[error("the start made {0} more events than the {kept} that are kept", kept = sys::trace::EVENTS)]

@@ -216,7 +216,10 @@ impl Scenario {
         let output = finished(output.into())?;
         let recording = Recording::parse_all(&output)?.pop();
         let (start, recording) = (recording.and_then(|it| Some((self.start_in(&it)?, it))))
-            .ok_or_else(|| Error::Unfinished(other_lines(&output)))?;
+            .ok_or_else(|| match other_lines(&output) {
+                said if said.trim().is_empty() && self.cause == Cause::Boot => Error::BootIsGone,
+                said => Error::Unfinished(said),
+            })?;
         let has = |phase| start.phases.iter().any(|mark| mark.phase == phase);
         let as_asked = match self.cause {
             Cause::Warm => !has(Phase::Fork) && has(Phase::ActivityCreate),

@@ -144,6 +144,12 @@ fn k4_an_app_that_leaves_back_unhandled_is_not_responding_and_home_still_works()
     ));
     assert_gap(&log, "A BackPressed", &format!("ANR in {PACKAGE}"), 5000);
     assert_in_order(&log, &["onBackPressed of", "waits on no other", "launcher/.Main: onResume"]);
+
+    let log = log_in_virtual_time(&format!(
+        "{}; input keyevent BACK; sleep 6",
+        start("A --es Start hang") + "; sleep 1"
+    ));
+    assert_in_order(&log, &["ANR in", &format!("it began is onStart of {PACKAGE}/.A")]);
 }
 
 #[test]

@@ -46,7 +46,7 @@ pub enum BadArgument<'a> {
     Option(&'a str),
     #[error("{0} needs a value")]
     NoValue(&'a str),
-    #[error("unknown buffer '{0}': there are main, kernel and all")]
+    #[error("unknown buffer '{0}': there are main, crash, kernel and all")]
     Buffer(&'a str),
     #[error("unknown format '{0}': there is only threadtime")]
     Format(&'a str),
@@ -69,6 +69,8 @@ pub struct Request<'a> {
     /// The lowest level that is shown, by tag. The last entry for a tag counts.
     levels: Vec<(&'a str, u8)>,
     default_level: u8,
+    /// `-b crash`, and nothing else of the main log.
+    only_crashes: bool,
 }
 
 impl<'a> Request<'a> {
@@ -81,6 +83,7 @@ impl<'a> Request<'a> {
             pid: None,
             levels: Vec::new(),
             default_level: VERBOSE,
+            only_crashes: false,
         };
         let count = |text: &'a str| text.parse::<u32>().map_err(|_| BadArgument::Number(text));
         let mut args = args.iter().copied();
@@ -115,11 +118,16 @@ impl<'a> Request<'a> {
     fn add_buffer(&mut self, name: &'a str) -> Result<(), BadArgument<'a>> {
         let buffers: &[_] = match name {
             // What Android keeps apart in these is all in the main log here.
-            "main" | "system" | "crash" | "events" | "default" => &[Buffer::Main],
+            "main" | "system" | "events" | "default" => &[Buffer::Main],
+            "crash" if self.buffers.contains(&Buffer::Main) => return Ok(()),
+            "crash" => &[Buffer::Main],
             "kernel" => &[Buffer::Kernel],
             "all" => &[Buffer::Main, Buffer::Kernel],
             _ => return Err(BadArgument::Buffer(name)),
         };
+        if buffers.contains(&Buffer::Main) {
+            self.only_crashes = name == "crash";
+        }
         self.buffers.retain(|buffer| !buffers.contains(buffer));
         self.buffers.extend(buffers);
         Ok(())
@@ -139,6 +147,7 @@ impl<'a> Request<'a> {
     pub fn shows(&self, pid: Pid, tag: &[u8], level: u8) -> bool {
         let own = self.levels.iter().rfind(|(name, _)| name.as_bytes() == tag);
         self.pid.is_none_or(|wanted| wanted == pid)
+            && (!self.only_crashes || level >= Level::Fatal as u8)
             && level >= own.map_or(self.default_level, |&(_, lowest)| lowest)
     }
 }

@@ -36,6 +36,11 @@ impl State {
         if let Err(status) = announce() {
             log::error!(target: "ActivityManager", "Cannot tell init that the boot is over: {status}");
         }
+        for uid in core::mem::take(&mut self.upgraded) {
+            if let Some(app) = self.managers.packages().application_of(uid).cloned() {
+                self.managers.package_installed(&app, true);
+            }
+        }
         self.managers.broadcasts().announce(Intent::new().with_action(action::BOOT_COMPLETED));
     }
 }

@@ -1,9 +1,10 @@
 //! The one lock, and what happens under it: the clock moves, an event goes in, effects come out.
 
+use crate::packages::{Files, Found};
 use crate::screen::Screen;
-use crate::{IZygote, apps::Apps, components::Waiting, launches::Launches, packages::Files};
+use crate::{IZygote, apps::Apps, components::Waiting, launches::Launches};
 use crate::{shell::instrument::Runs, stuck, watchdog};
-use alloc::boxed::Box;
+use alloc::{boxed::Box, vec::Vec};
 use binder::{Status, Strong};
 use core::time::Duration;
 use managers::{Caller, Effect, Managers, processes::Death};
@@ -27,6 +28,8 @@ pub struct State {
     pub apps: Apps,
     pub waiting: Waiting,
     pub files: Files,
+    /// At boot, and not announced yet.
+    pub upgraded: Vec<Uid>,
     pub launches: Launches,
     pub runs: Runs,
     /// How many wait for the activities to come to rest.
@@ -93,12 +96,13 @@ pub fn keep_time() -> ! {
 
 impl State {
     pub fn new(zygote: Strong<dyn IZygote>) -> Result<Self, Status> {
-        let (packages, files) = crate::packages::scan()?;
+        let Found { packages, files, upgraded } = crate::packages::scan()?;
         Ok(Self {
             managers: Managers::new(packages),
             apps: Apps::new(zygote),
             waiting: Waiting::default(),
             files,
+            upgraded,
             launches: Launches::default(),
             runs: Runs::default(),
             idle_waiters: 0,
@@ -162,6 +166,7 @@ impl State {
                 }
                 Effect::NotResponding { process, name, pid, overdue, visible } => {
                     log::error!(target: "ActivityManager", "ANR in {name} (pid {pid}): {overdue}");
+                    stuck::name_last_callback("ActivityManager", sys::Pid(pid.0));
                     stuck::explain("ActivityManager", sys::Pid(pid.0));
                     if visible {
                         self.ask_about(process, pid);

@@ -1,9 +1,11 @@
-//! Says whom a process that does not answer is waiting on.
+//! Says where a process that does not answer is stuck, and whom it is waiting on.
 
-use alloc::{vec, vec::Vec};
+use alloc::{string::String, vec, vec::Vec};
 use bytemuck::Zeroable;
 use sys::binder::PendingCall;
-use sys::{Name, Pid};
+use sys::limits::LOG_RECORD_BYTES;
+use sys::log::{Buffer, Cursor};
+use sys::{Instant, Name, Pid};
 
 /// A report follows this many processes, and this many calls of each.
 const MAX_PROCESSES: usize = 8;
@@ -30,6 +32,27 @@ pub fn explain(tag: &str, first: Pid) {
                 chain.push(callee);
             }
         }
+    }
+}
+
+/// Logs the last callback that the framework has logged the start of, on an app's main thread. The one
+/// that is overdue may only be waiting behind that.
+pub fn name_last_callback(tag: &str, pid: Pid) {
+    let (mut cursor, mut bytes, mut last) = (Cursor::default(), [0; LOG_RECORD_BYTES], None);
+    let now = sys::now();
+    while let Ok(header) = sys::log_read(Buffer::Main, &mut cursor, &mut bytes, Instant::PAST)
+        && header.time <= now
+    {
+        let record = &bytes[..header.len.into()];
+        let (owner, text) = record.split_at(record.len().min(header.tag_len.into()));
+        let name = text.strip_prefix(b"Application.").unwrap_or(text);
+        let is_callback = name.starts_with(b"on") && name.iter().all(u8::is_ascii_alphabetic);
+        if (header.pid, header.tid.0) == (pid, pid.0) && is_callback {
+            last = Some([text, owner].map(|it| String::from_utf8_lossy(it).into_owned()));
+        }
+    }
+    if let Some([callback, owner]) = last {
+        log::error!(target: tag, "  the last callback that it began is {callback} of {owner}");
     }
 }
 

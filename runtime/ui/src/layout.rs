@@ -128,9 +128,11 @@ impl<'a, 'w, S, C> Layout<'a, 'w, S, C> {
                     bounds = bounds.offset(inside.bounds.left - bounds.left, 0);
                 }
                 let (lines, room) = (line_limit(room, &style), room.width);
+                // A view that is squeezed keeps its text off its neighbours.
+                let is_squeezed = bounds.height() > slot.bounds.height() || slot.bounds.is_empty();
                 self.scene.add(
                     bounds,
-                    slot.clip,
+                    if is_squeezed { slot.seen() } else { slot.clip },
                     Paint::Text { text, font, color, center, room, lines },
                 );
             }

@@ -73,12 +73,14 @@ impl<S, C> View<'_, S, C> {
     ) -> Vec<Size> {
         let (along, across) = axis.split(room);
         let mut sizes = alloc::vec![Size::default(); children.len()];
-        let mut left = (along - length(&sizes, axis, gap)).max(0);
+        let mut growing = children.iter().filter(|child| child.style.grow).count() as i32;
+        // The others take what they want in turn, so if there is too little, it is the last that go.
+        let mut left = along.saturating_sub(growing.saturating_mul(gap.into())).max(0);
         for (size, child) in sizes.iter_mut().zip(children).filter(|(_, it)| !it.style.grow) {
             *size = child.measure(axis.join(left, across), typeface);
-            left -= axis.split(*size).0;
+            left = (left - axis.split(*size).0 - i32::from(gap)).max(0);
         }
-        let mut growing = children.iter().filter(|child| child.style.grow).count() as i32;
+        let mut left = (along - length(&sizes, axis, gap)).max(0);
         for (size, child) in sizes.iter_mut().zip(children).filter(|(_, it)| it.style.grow) {
             let share = left / growing;
             let measured = child.measure(axis.join(share, across), typeface);

@@ -76,6 +76,11 @@ impl<B: Buffer> Windows<B> {
         (self.stack, self.notices, self.touched) = (Default::default(), Default::default(), true);
     }
 
+    /// Whether there is a screen.
+    pub fn has_screen(&self) -> bool {
+        self.screen.is_some()
+    }
+
     /// The display has done the last [`Effect::Compose`].
     pub fn composed(&mut self) {
         let Some(screen) = self.screen.as_mut().filter(|screen| screen.composing) else { return };

@@ -42,9 +42,14 @@ fn main() -> Result<(), String> {
         );
         Ok::<_, String>(())
     };
+    // The display may be a moment behind the launcher.
+    rt::thread::sleep(REST);
+    let has_screen = run("window", "size").is_ok();
     for _ in 0..ROUNDS {
-        run("activity", &format!("force-stop {APP}"))?;
-        open("cold_start_first_frame", "--frame ", "COLD")?;
+        if has_screen {
+            run("activity", &format!("force-stop {APP}"))?;
+            open("cold_start_first_frame", "--frame ", "COLD")?;
+        }
         run("activity", &format!("force-stop {APP}"))?;
         open("cold_start", "", "COLD")?;
         // Back destroys an activity that the launcher did not start, and leaves its process.
@@ -56,7 +61,7 @@ fn main() -> Result<(), String> {
     }
     run("activity", &format!("force-stop {APP}"))?;
     run("activity", "start -W -n morula.notes/.Main")?;
-    for character in TYPED.chars() {
+    for character in TYPED.chars().filter(|_| has_screen) {
         let count = || {
             sys::counters().map(|it| if counts_instructions { it.instructions } else { it.cycles })
         };

@@ -54,6 +54,7 @@ fn obey(cx: Context, order: &[&str]) -> Outcome {
             let (old, new) = ("stars = 3 AND text = 'milk'", "stars = 5 AND text = 'new'");
             format!("{} {}", count(&table, old)?, count(&table, new)?)
         }
+        ["twins"] => twins()?,
         ["hoard"] => {
             let write = |index: u32| cx.blobs().write(&format!("~{index}"), &[7; 20_000]).err();
             let (refusal, usage) = ((0..).find_map(write), cx.storage_usage()?);
@@ -88,6 +89,19 @@ fn obey(cx: Context, order: &[&str]) -> Outcome {
 
 fn count(table: &Table, condition: &str) -> Result<usize, Box<dyn Error>> {
     Ok(table.query(&Query::all().with_selection(Selection::new(condition)))?.len())
+}
+
+/// Uses one table under two `Table`s: in turn, one inside the other, and on two threads.
+fn twins() -> Outcome {
+    let open = || Table::persistent("twins", [Column::text("text")]);
+    let insert = |table: &Table| table.insert(&ContentValues::new());
+    let (one, other) = (open(), open());
+    let ids = [insert(&one)?, insert(&other)?, insert(&one)?];
+    let overtaken = one.transaction(|rows| rows.insert(&ContentValues::new()).and(insert(&other)));
+    let fifty = move |table: &Table| (0..50).all(|_| insert(table).is_ok());
+    let thread = morula_sdk::thread::spawn(move || fifty(&other))?;
+    let all = fifty(&one) && thread.join();
+    Ok(format!("{ids:?} {} {all} {}", overtaken.is_err(), count(&one, "_id > 0")?))
 }
 
 const ROWS_PER_ROUND: usize = 20;

@@ -99,6 +99,7 @@ fn apps_their_data_and_settings_are_there_after_a_power_cut() {
     assert_eq!(device.ok("getprop persist.a; getprop persist.b unset"), "1\nunset\n");
     assert_eq!([GUEST, APP].map(|app| ask(&mut device, app, "get")), [MILK; 2]);
     assert_eq!(ask(&mut device, APP, "evolve"), "1 1");
+    assert_eq!(ask(&mut device, APP, "twins"), "[1, 2, 3] true true 104");
     device.ok("pm clear test.storage && pm uninstall test.guest");
     drop(device);
 

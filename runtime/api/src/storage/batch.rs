@@ -8,12 +8,17 @@ const PUT: u8 = 0;
 const REMOVE: u8 = 1;
 const REMOVE_PREFIX: u8 = 2;
 const ERASE: u8 = 3;
+const REPLACE: u8 = 4;
 
 /// One change. Each can be made twice with the same result, so a commit can be sent again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Change<'a> {
     /// Gives a key a value.
     Put(&'a [u8], &'a [u8]),
+    /// Puts `new`, if the key has that or `old`, which is empty for a key that is not there. Otherwise
+    /// the commit is a [`StorageError::Conflict`].
+    #[allow(missing_docs)]
+    Replace { key: &'a [u8], old: &'a [u8], new: &'a [u8] },
     /// Removes a key, if it is there.
     Remove(&'a [u8]),
     /// Removes every key that starts with these bytes.
@@ -31,6 +36,7 @@ impl Batch {
     pub fn push(&mut self, change: Change) -> &mut Self {
         match change {
             Change::Put(key, value) => self.record(PUT, &[key, value]),
+            Change::Replace { key, old, new } => self.record(REPLACE, &[key, old, new]),
             Change::Remove(key) => self.record(REMOVE, &[key]),
             Change::RemovePrefix(prefix) => self.record(REMOVE_PREFIX, &[prefix]),
             Change::Erase(uid) => self.record(ERASE, &[&uid.0.to_le_bytes()]),
@@ -74,6 +80,9 @@ impl<'a> Changes<'a> {
     fn change(&mut self, tag: u8) -> Option<Change<'a>> {
         Some(match tag {
             PUT => Change::Put(self.field()?, self.field()?),
+            REPLACE => {
+                Change::Replace { key: self.field()?, old: self.field()?, new: self.field()? }
+            }
             REMOVE => Change::Remove(self.field()?),
             REMOVE_PREFIX => Change::RemovePrefix(self.field()?),
             ERASE => Change::Erase(Uid(u32::from_le_bytes(self.field()?.try_into().ok()?))),

@@ -38,6 +38,9 @@ pub enum StorageError {
     /// The bytes are not what they should be.
     #[error("the data is malformed")]
     Malformed,
+    /// Another commit came between this one's reading and its writing. It can be tried again.
+    #[error("the data was changed meanwhile by another thread or process")]
+    Conflict,
 }
 
 impl StorageError {
@@ -58,6 +61,7 @@ impl From<StorageError> for Status {
             StorageError::Denied => Self::service_specific(4, error.to_string()),
             StorageError::Unavailable(why) => Self::service_specific(5, why),
             StorageError::Malformed => Self::service_specific(6, error.to_string()),
+            StorageError::Conflict => Self::service_specific(7, error.to_string()),
         }
     }
 }
@@ -71,6 +75,7 @@ impl From<Status> for StorageError {
             (Some(4), _) => Self::Denied,
             (Some(5), _) => Self::Unavailable(status.message().into()),
             (Some(6), _) => Self::Malformed,
+            (Some(7), _) => Self::Conflict,
             (_, Some(binder::Error::TooLarge { .. })) => Self::TooLarge(status.to_string()),
             _ => Self::Unavailable(status.to_string()),
         }
@@ -83,6 +88,7 @@ impl From<StorageError> for ComponentError {
         let kind = match error {
             QuotaExceeded | DiskFull | TooLarge(_) => ErrorKind::LimitReached,
             Denied => ErrorKind::PermissionDenied,
+            Conflict => ErrorKind::InvalidState,
             Unavailable(_) | Malformed => ErrorKind::Other,
         };
         Self::new(kind, error)

@@ -140,6 +140,9 @@ impl System {
         }
         let name = &provider.component.name;
         Err(match whole {
+            [Some(read), Some(write)] if provider.component.exported && read == write => {
+                denied(format_args!("uid {uid} may not use {name}: it requires {read}"))
+            }
             [Some(read), Some(write)] if provider.component.exported => {
                 denied(format_args!("uid {uid} may not use {name}: it requires {read} or {write}"))
             }

@@ -155,8 +155,12 @@ impl<A: Activity> Instance for Hosted<A> {
             Callback::ACTIVITY_SAVE_INSTANCE_STATE => {
                 let mut state = Bundle::new();
                 activity.on_save_instance_state(cx, &mut state);
-                if !state.is_empty() {
-                    result.put(&Parcel::of(&state)?);
+                match (!state.is_empty()).then(|| Parcel::of(&state)) {
+                    Some(Ok(parcel)) => result.put(&parcel),
+                    Some(Err(why)) => {
+                        log::error!("on_save_instance_state's state is dropped: {why}")
+                    }
+                    None => {}
                 }
             }
             Callback::ACTIVITY_NEW_INTENT => activity.on_new_intent(cx, args.read()?),

@@ -1,8 +1,10 @@
 //! A table's rows.
 //!
-//! The table's key holds its last id, then the name of every column that it has ever had. A row's key
-//! adds its id to that key, and its value is its fields in that order. So an upgrade may add, drop
-//! and reorder columns without a row being rewritten.
+//! The table's key holds its head: its last id, the name of every column that it has ever had, and a
+//! stamp of its last commit. A row's key adds its id to that key, and its value is its fields in that
+//! order. So an upgrade may add, drop and reorder columns without a row being rewritten.
+//!
+//! A transaction reads the head first, and commits only if that has not changed.
 
 use super::{Kind, STORAGE};
 use crate::table::store::{Changes, Record, RowStore};
@@ -10,6 +12,7 @@ use crate::{Column, StorageError, Table};
 use alloc::{boxed::Box, string::String, vec::Vec};
 use binder::Parcel;
 use core::ops::{ControlFlow, RangeInclusive};
+use core::sync::atomic::{AtomicI64, Ordering::Relaxed};
 use morula_api::storage::{Batch, Change, end_of};
 use morula_api::{ComponentError, Field};
 
@@ -17,7 +20,9 @@ type Result<T, E = StorageError> = core::result::Result<T, E>;
 
 impl Table {
     /// A table that is kept in the app's storage. A transaction that has returned is on the medium.
-    /// Make one for each name, and in one process.
+    ///
+    /// Those with the same name are the same table, in any of the app's processes. If two of them
+    /// change it at once, one [`transaction`](Self::transaction) fails, and has changed nothing.
     ///
     /// A later version of the app may name other columns. Older rows have a new one's default.
     ///
@@ -33,12 +38,14 @@ impl Table {
 struct StoredRows {
     name: &'static str,
     columns: Vec<Column>,
-    /// Read on first use, so that making a table costs an app's start nothing.
+    /// Read on its first use in each transaction.
     layout: Option<Layout>,
 }
 
 struct Layout {
     key: Vec<u8>,
+    head: Vec<u8>,
+    stamp: Vec<i64>,
     last_id: i64,
     names: Vec<String>,
     /// For each stored field, its column if it still has one.
@@ -51,12 +58,14 @@ impl Layout {
         // With its length before it, no table's name starts another's keys.
         let mut key = Kind::Table.key(table)?;
         key.insert(1, table.len() as u8);
-        let (mut last_id, mut names) = (0, Vec::<String>::new());
-        if let Some(bytes) = STORAGE.lock().get(&key)? {
-            let parcel = Parcel::from_bytes(&bytes);
+        let (mut last_id, mut names, mut stamp) = (0, Vec::<String>::new(), Vec::new());
+        let head = STORAGE.lock().get(&key)?.unwrap_or_default();
+        if !head.is_empty() {
+            let parcel = Parcel::from_bytes(&head);
             let mut reader = parcel.reader();
-            (last_id, names) =
-                reader.read().ok().zip(reader.read().ok()).ok_or(StorageError::Malformed)?;
+            let mut read =
+                || Ok::<_, binder::Error>((reader.read()?, reader.read()?, reader.read()?));
+            (last_id, names, stamp) = read().or(Err(StorageError::Malformed))?;
         }
         for column in columns {
             if !names.iter().any(|name| name.eq_ignore_ascii_case(column.name)) {
@@ -66,7 +75,15 @@ impl Layout {
         let place =
             |name: &String| columns.iter().position(|it| name.eq_ignore_ascii_case(it.name));
         let defaults = columns.iter().map(|column| column.default.clone()).collect();
-        Ok(Self { key, last_id, columns: names.iter().map(place).collect(), names, defaults })
+        Ok(Self {
+            key,
+            head,
+            stamp,
+            last_id,
+            columns: names.iter().map(place).collect(),
+            names,
+            defaults,
+        })
     }
 
     /// With its sign bit flipped, an id sorts as bytes as it does as a number.
@@ -110,13 +127,22 @@ impl Layout {
         }
         let mut head = Parcel::of(&last_id)?;
         head.write(&self.names)?;
-        batch.push(Change::Put(&self.key, head.as_bytes()));
+        head.write(&stamp(&self.stamp)[..])?;
+        batch.push(Change::Replace { key: &self.key, old: &self.head, new: head.as_bytes() });
         for (&id, row) in changes {
             row.iter()
                 .for_each(|row| _ = batch.push(Change::Put(&self.row_key(id), &self.encode(row))));
         }
         Ok(batch)
     }
+}
+
+/// Differs from every earlier one, and from any other that follows `last`.
+fn stamp(last: &[i64]) -> [i64; 3] {
+    static COMMITS: AtomicI64 = AtomicI64::new(0);
+    let _as_ourselves = binder::clear_calling_identity();
+    let version = last.first().map_or(0, |version| version.wrapping_add(1));
+    [version, binder::calling_pid().into(), COMMITS.fetch_add(1, Relaxed)]
 }
 
 impl StoredRows {
@@ -128,6 +154,10 @@ impl StoredRows {
 }
 
 impl RowStore for StoredRows {
+    fn begin(&mut self) {
+        self.layout = None;
+    }
+
     fn scan(
         &mut self,
         ids: RangeInclusive<i64>,
@@ -153,10 +183,6 @@ impl RowStore for StoredRows {
 
     fn commit(&mut self, changes: Changes, last_id: i64) -> Result<(), ComponentError> {
         let batch = self.layout()?.batch(&changes, last_id)?;
-        // After a failure only storage knows what it holds.
-        let layout = self.layout.take();
-        STORAGE.lock().commit(&batch)?;
-        self.layout = layout.map(|layout| Layout { last_id, ..layout });
-        Ok(())
+        Ok(STORAGE.lock().commit(&batch)?)
     }
 }

@@ -10,7 +10,7 @@ pub use transaction::Transaction;
 
 use crate::sync::Mutex;
 use alloc::{boxed::Box, vec::Vec};
-use morula_api::{ComponentError, ContentValues, Query, Rows, Selection};
+use morula_api::{ComponentError, ContentValues, Query, Rows, Selection, StorageError};
 use store::{InMemory, RowStore};
 
 /// Rows with an `_id` and the columns that you name, which any thread may query and change.
@@ -80,7 +80,7 @@ impl Table {
 
     /// Adds a row, and returns its id.
     pub fn insert(&self, values: &ContentValues) -> Result<i64, ComponentError> {
-        self.transaction(|table| table.insert(values))
+        self.retrying(|table| table.insert(values))
     }
 
     /// Sets `values` in the selected rows, and returns how many those are.
@@ -89,11 +89,24 @@ impl Table {
         values: &ContentValues,
         selection: &Selection,
     ) -> Result<usize, ComponentError> {
-        self.transaction(|table| table.update(values, selection))
+        self.retrying(|table| table.update(values, selection))
     }
 
     /// Removes the selected rows, and returns how many those were.
     pub fn delete(&self, selection: &Selection) -> Result<usize, ComponentError> {
-        self.transaction(|table| table.delete(selection))
+        self.retrying(|table| table.delete(selection))
+    }
+
+    /// A transaction that is run again for as long as another's commit comes first.
+    fn retrying<T>(
+        &self,
+        work: impl Fn(&mut Transaction) -> Result<T, ComponentError>,
+    ) -> Result<T, ComponentError> {
+        loop {
+            match self.transaction(&work) {
+                Err(error) if error == StorageError::Conflict.into() => {}
+                result => return result,
+            }
+        }
     }
 }

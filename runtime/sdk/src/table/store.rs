@@ -12,6 +12,9 @@ pub(crate) type Changes = BTreeMap<i64, Option<Record>>;
 
 /// Where a table keeps its rows. The table holds a lock round every use.
 pub(crate) trait RowStore: Send {
+    /// A transaction begins. Others may have changed the rows since the last.
+    fn begin(&mut self) {}
+
     /// Shows `visit` the rows whose ids are in `ids`, which is not empty, in order of id, for as
     /// long as it returns true.
     fn scan(

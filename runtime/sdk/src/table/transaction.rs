@@ -25,6 +25,7 @@ pub struct Transaction<'a> {
 
 impl<'a> Transaction<'a> {
     pub(super) fn begin(columns: &'a [Column], store: &'a mut dyn RowStore) -> Self {
+        store.begin();
         Self { columns, store, scope: i64::MIN..=i64::MAX, changes: Changes::new(), last_id: None }
     }
 

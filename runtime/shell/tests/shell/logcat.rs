@@ -38,3 +38,12 @@ fn options_choose_the_logs_and_what_to_do() {
     assert_eq!(chosen("-x"), Err(BadArgument::Option("-x")));
     assert_eq!(chosen("a:Q"), Err(BadArgument::Filter("a:Q")));
 }
+
+#[test]
+fn the_crash_buffer_has_only_crashes() {
+    let shown = |buffers, level: Level| {
+        Request::parse(&["-b", buffers]).unwrap().shows(Pid(1), b"app", level as u8)
+    };
+    assert!(shown("crash", Level::Fatal) && !shown("crash", Level::Error));
+    assert!(shown("crash,main", Level::Info) && shown("main,crash", Level::Info));
+}

@@ -46,19 +46,23 @@ impl Name {
     }
 }
 
+pub fn get(table: &impl ReadableTable<Key, Chunk>, key: &[u8]) -> Result<Option<Vec<u8>>> {
+    let (mut value, mut number) = (Vec::new(), 0);
+    while let Some(chunk) = table.get((key, number))? {
+        value.extend_from_slice(chunk.value());
+        if chunk.value().len() < chunk_size(key) {
+            return Ok(Some(value));
+        }
+        number += 1;
+    }
+    Ok(None)
+}
+
 pub struct Reader(pub ReadOnlyTable<Key, Chunk>);
 
 impl Reader {
     pub fn get(&self, key: &[u8]) -> Result<Option<Vec<u8>>> {
-        let (mut value, mut number) = (Vec::new(), 0);
-        while let Some(chunk) = self.0.get((key, number))? {
-            value.extend_from_slice(chunk.value());
-            if chunk.value().len() < chunk_size(key) {
-                return Ok(Some(value));
-            }
-            number += 1;
-        }
-        Ok(None)
+        get(&self.0, key)
     }
 
     pub fn scan(&self, first: &[u8], end: &[u8], with_values: bool) -> Result<Page> {

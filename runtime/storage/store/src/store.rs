@@ -170,8 +170,13 @@ fn is_app(uid: Uid) -> bool {
 fn check(owner: Uid, change: Change) -> Result<()> {
     match change {
         _ if !owner.is_privileged() && !is_app(owner) => Err(StorageError::Denied),
-        Change::Put(key, value) => StorageError::check_size("a key", key.len(), MAX_KEY)
-            .and(StorageError::check_size("a value", value.len(), MAX_VALUE)),
+        Change::Put(key, value) | Change::Replace { key, new: value, .. } => {
+            StorageError::check_size("a key", key.len(), MAX_KEY).and(StorageError::check_size(
+                "a value",
+                value.len(),
+                MAX_VALUE,
+            ))
+        }
         Change::Remove(key) | Change::RemovePrefix(key) => {
             StorageError::check_size("a key", key.len(), MAX_KEY)
         }
@@ -210,7 +215,12 @@ impl Commit<'_> {
         let mut map = Writer { table: transaction.open_table(Name::of(self.owner).table())?, used };
         for change in changes {
             match change.map_err(Failure::Refused)? {
-                Change::Put(key, value) => {
+                Change::Replace { key, old, new }
+                    if ![old, new].contains(&&*map::get(&map.table, key)?.unwrap_or_default()) =>
+                {
+                    return Err(Failure::Refused(StorageError::Conflict));
+                }
+                Change::Put(key, value) | Change::Replace { key, new: value, .. } => {
                     map.remove(key)?;
                     self.admit(map.used + map::cost(key, value), others)
                         .map_err(Failure::Refused)?;

@@ -22,6 +22,14 @@ pub type File = (SharedMemory, u32);
 #[derive(Default)]
 pub struct Files(BTreeMap<Uid, File>);
 
+/// The packages that the system starts with.
+pub struct Found {
+    pub packages: PackageManager,
+    pub files: Files,
+    /// The apps whose version on the disk has just given way to another from the boot archive.
+    pub upgraded: Vec<Uid>,
+}
+
 impl Files {
     pub fn code(&self, application: &ApplicationInfo) -> Option<File> {
         self.0.get(&application.uid).cloned()
@@ -30,15 +38,15 @@ impl Files {
 
 /// The packages in the boot archive and in storage. One that is refused is left out, with a line in
 /// the log.
-pub fn scan() -> Result<(PackageManager, Files), Status> {
+pub fn scan() -> Result<Found, Status> {
     let mut saved = installer::TURN.lock();
     let is_durable = saved.load().unwrap_or_else(|error| {
         log::error!(target: TAG, "Starting without what was installed: {error}");
         false
     });
-    let (packages, files) = Default::default();
-    let mut scan =
-        Scan { archive: Archive::open()?, saved: &mut saved, is_durable, packages, files };
+    let (packages, files, upgraded) = Default::default();
+    let found = Found { packages, files, upgraded };
+    let mut scan = Scan { archive: Archive::open()?, saved: &mut saved, is_durable, found };
     // The image's own come first, so that no other takes a name or an authority of theirs. The rest
     // come oldest first: what a disk has is from an earlier boot, and what RAM has is from this one.
     scan.archived(SYSTEM_DIRECTORY, Some(Signer::Image));
@@ -49,15 +57,14 @@ pub fn scan() -> Result<(PackageManager, Files), Status> {
         scan.archived(DATA_DIRECTORY, None);
         scan.stored();
     }
-    Ok((scan.packages, scan.files))
+    Ok(scan.found)
 }
 
 struct Scan<'a> {
     archive: Archive,
     saved: &'a mut Saved,
     is_durable: bool,
-    packages: PackageManager,
-    files: Files,
+    found: Found,
 }
 
 impl Scan<'_> {
@@ -85,17 +92,27 @@ impl Scan<'_> {
     }
 
     fn add(&mut self, candidate: Candidate, save: bool) -> Result<(), Refusal> {
-        let (record, is_new) = candidate.plan(self.saved, &self.packages)?;
+        let (record, is_new) = candidate.plan(self.saved, &self.found.packages)?;
         let Candidate { manifest, signer, file } = candidate;
         let new_file = (signer != Signer::Image).then_some(&file.0);
-        if save && (is_new || new_file.is_some()) {
+        let is_same =
+            self.found.files.0.get(&record.uid).map(|old| have_same_bytes(&old.0, &file.0));
+        if save && is_same == Some(false) {
+            self.found.upgraded.push(record.uid);
+        }
+        if save && (is_new || new_file.is_some() && is_same != Some(true)) {
             let also = Also { new_file, erase_data: is_new };
             if let Err(error) = self.saved.put(manifest.package(), record.clone(), also) {
                 log::error!(target: TAG, "{} is not kept: {error}", manifest.package());
             }
         }
-        self.packages.restore(manifest, signer, Some(record.uid), Some(record.settings))?;
-        self.files.0.insert(record.uid, file);
+        self.found.packages.restore(manifest, signer, Some(record.uid), Some(record.settings))?;
+        self.found.files.0.insert(record.uid, file);
         Ok(())
     }
+}
+
+fn have_same_bytes(one: &SharedMemory, other: &SharedMemory) -> bool {
+    let both = one.map().ok().zip(other.map().ok());
+    both.is_some_and(|(one, other)| one.as_sealed().is_some_and(|it| Some(it) == other.as_sealed()))
 }

@@ -184,6 +184,9 @@ fn open(args: &[&str], io: &mut ShellIo) -> Result<(), Failure> {
     let to_frame = args.len() > 1;
     let caller = caller();
     let mark = server::with(|state| {
+        if to_frame && !state.screen.windows.has_screen() {
+            return Err(Failure::new("There is no screen"));
+        }
         let entry_point = Intent::launcher().with_package(package);
         if state.managers.packages().query::<ActivityInfo>(caller.uid, &entry_point).is_empty() {
             return Err(Failure::new(format_args!("The launcher lists no activity of {package}")));

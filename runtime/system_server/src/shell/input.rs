@@ -162,7 +162,8 @@ fn size(args: &[&str], io: &mut ShellIo) -> Result<(), Failure> {
     if !args.is_empty() {
         return Err(Failure::Usage);
     }
-    let Size { width, height } = server::with(|state| state.screen.windows.size());
+    let size = server::with(|it| it.screen.windows.has_screen().then(|| it.screen.windows.size()));
+    let Size { width, height } = size.ok_or(Failure::new("There is no screen"))?;
     say!(io.out, "Physical size: {width}x{height}");
     Ok(())
 }

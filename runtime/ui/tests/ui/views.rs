@@ -206,3 +206,15 @@ fn a_field_whose_key_is_never_the_same_still_makes_a_frame() {
     };
     assert!(!window.frame(view, Some(&mut vec![0; SIZE.area()])).is_empty());
 }
+
+#[test]
+fn a_column_that_is_too_long_looks_as_if_it_ended_at_the_edge() {
+    let picture = |buttons: usize| {
+        let (mut window, mut pixels) = (Window::<(), ()>::new(font::glyph), vec![0; SIZE.area()]);
+        window.reset(SIZE, Color::BACKGROUND);
+        let view = || View::column((0..buttons).map(|it| View::button(it.to_string()))).gap(8);
+        window.frame(view, Some(&mut pixels));
+        pixels
+    };
+    assert!(picture(20) == picture(4) && picture(4) != picture(3));
+}

@@ -83,6 +83,17 @@ pub fn reboot(call: &Call) -> Result {
     }
 }
 
+/// init would act on `sys.powerctl` too, but without a word to the host.
+pub fn setprop(call: &Call) -> Result {
+    let action =
+        if let ["sys.powerctl", value] = call.args { value.split(',').next() } else { None };
+    match action {
+        Some("reboot") => leave(Farewell::Reboot, Power::Reboot),
+        Some("shutdown") => leave(Farewell::PowerOff, Power::Off),
+        _ => super::services::name_to(call, "property"),
+    }
+}
+
 /// The console stays locked, so that no greeting is answered by a system that is going down.
 fn leave(farewell: Farewell, action: Power) -> Result {
     let error = console(|console| {

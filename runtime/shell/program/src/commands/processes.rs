@@ -38,10 +38,27 @@ pub fn pidof(call: &Call) -> Result {
     }
 }
 
+fn exists(pid: Pid) -> sys::Result<()> {
+    let found = sys::process_info(pid).is_ok_and(|it| it.pid == pid);
+    found.then_some(()).ok_or(sys::Error::NoSuchProcess)
+}
+
 /// There are no signals, so those that would end a process all do the same.
 pub fn kill(call: &Call) -> Result {
-    let (["-9" | "-15" | "-KILL" | "-TERM" | "-SIGKILL" | "-SIGTERM", pids @ ..] | pids) =
-        call.args;
+    let (signal, pids) = match call.args {
+        ["-s", signal, pids @ ..] => (*signal, pids),
+        [first, pids @ ..] if let Some(signal) = first.strip_prefix('-') => (signal, pids),
+        pids => ("TERM", pids),
+    };
+    let act = match signal.trim_start_matches("SIG") {
+        "9" | "15" | "KILL" | "TERM" => sys::kill,
+        "0" => exists,
+        _ => {
+            return Err(Failure::Because(format!(
+                "there is no signal '{signal}', only KILL and TERM"
+            )));
+        }
+    };
     if pids.is_empty() {
         return call.usage();
     }
@@ -50,7 +67,7 @@ pub fn kill(call: &Call) -> Result {
     };
     let mut result = Ok(());
     for pid in pids.iter().map(parse).collect::<Result<Vec<_>>>()? {
-        if let Err(error) = sys::kill(pid) {
+        if let Err(error) = act(pid) {
             call.job.complain(&format!("kill: {pid}: {error}\n"));
             result = status(shell::status::FAILURE);
         }

@@ -1,6 +1,6 @@
 use crate::{APP, FakeDisk, OTHER, commit, contents, open};
 use morula_api::Uid;
-use morula_api::storage::Change::{Erase, Put, Remove, RemovePrefix};
+use morula_api::storage::Change::{Erase, Put, Remove, RemovePrefix, Replace};
 use morula_api::storage::{Batch, Changes, MAX_KEY, StorageError};
 use store::Store;
 
@@ -30,6 +30,19 @@ fn a_value_of_any_length_comes_back_and_its_charge_goes_with_it() {
     assert_eq!(store.owners(), Ok(vec![(APP, 18)]));
     commit(&mut store, APP, &[Remove(b"k")]).unwrap();
     assert_eq!(store.owners(), Ok(vec![(APP, 0)]));
+}
+
+#[test]
+fn a_commit_that_builds_on_an_old_value_changes_nothing_but_may_be_sent_twice() {
+    let mut store = open(&FakeDisk::new(1)).unwrap();
+    let replace = |old, new| Replace { key: b"head", old, new };
+    for _ in 0..2 {
+        commit(&mut store, APP, &[Put(b"row", b"first"), replace(b"", b"1")]).unwrap();
+    }
+    let late = commit(&mut store, APP, &[Put(b"row", b"second"), replace(b"", b"2")]);
+    assert_eq!(late, Err(StorageError::Conflict));
+    assert_eq!(store.get(APP, b"row"), Ok(Some(b"first".to_vec())));
+    commit(&mut store, APP, &[replace(b"1", b"2")]).unwrap();
 }
 
 #[test]

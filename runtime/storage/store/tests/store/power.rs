@@ -30,6 +30,7 @@ fn random_commit(store: &mut Store, mut model: Model, rng: &mut Rng) -> (Model, 
             Change::Remove(key) => _ = model[owner].remove(key),
             Change::RemovePrefix(prefix) => model[owner].retain(|key, _| !key.starts_with(prefix)),
             Change::Erase(_) => model[0].clear(),
+            Change::Replace { .. } => unreachable!("none is made"),
         }
         changes.push(change);
     }
