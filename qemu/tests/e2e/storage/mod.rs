@@ -52,10 +52,13 @@ fn guest(version: u64) -> Vec<u8> {
             a:versionCode="{version}"><application><activity a:name=".Main" /></application></manifest>"#
     );
     let parsed = manifest::parse(Path::new(GUEST), xml.as_bytes(), &Default::default()).unwrap();
+    let code = &model[Package::parse(&model).unwrap().code_offset()..];
+    // And no larger, since the serial line is slow.
+    let padding = vec![version as u8; 270_000_usize.saturating_sub(code.len())];
     let contents = Contents {
         manifest: parsed.complete().unwrap(),
-        code: model[Package::parse(&model).unwrap().code_offset()..].into(),
-        resources: [("padding".into(), vec![version as u8; 200_000])].into(),
+        code: code.into(),
+        resources: [("padding".into(), padding)].into(),
     };
     contents.pack(SigningKey::from_seed([9; 32]).as_ref()).unwrap()
 }
