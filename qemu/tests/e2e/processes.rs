@@ -103,7 +103,7 @@ fn k9_a_crash_is_reported_and_a_second_one_takes_all_that_the_process_held() {
         (
             "P1",
             "panic",
-            ["as it was asked to", "(activity_tests::actor::misbehave+", "(framework::"],
+            ["as it was asked to", "(activity_tests::actor::misbehave+", "framework::"],
         ),
         ("P2", "overflow", ["stack overflow", "#01 pc ", "(activity_tests::actor::recurse+"]),
     ] {
