@@ -1,6 +1,6 @@
 //! Disks that are small, large, taken or not ours.
 
-use super::{APP, MILK, ask, boot_on, guest, with_disk};
+use super::{APP, MILK, ask, boot_on, with_disk};
 use crate::harness::{board_name, image, output_of, stdout_of, x};
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
@@ -27,6 +27,8 @@ fn a_note_from_one_run_is_there_in_the_next() {
 
 #[test]
 fn a_full_quota_or_disk_is_an_error_and_nothing_is_lost() {
+    // Two of these do not fit.
+    let guest = |version| super::padded_guest(version, |_| 200_000);
     let folder = TempDir::new().unwrap();
     let disk = zeros(&folder, 4);
     let mut device = boot_on(&disk);

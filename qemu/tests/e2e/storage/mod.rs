@@ -43,8 +43,13 @@ fn ask(device: &mut Device, package: &str, what: &str) -> String {
     answer(device, &marker)
 }
 
-/// A version of [`GUEST`], large enough to be stored in pieces.
+/// A version of [`GUEST`], large enough to be stored in pieces. The serial line is slow.
 fn guest(version: u64) -> Vec<u8> {
+    padded_guest(version, |code| 270_000_usize.saturating_sub(code))
+}
+
+/// `padding` is given the length of the code.
+fn padded_guest(version: u64, padding: fn(usize) -> usize) -> Vec<u8> {
     let path = format!("{SYSTEM_DIRECTORY}{APP}.{}", package::EXTENSION);
     let model = image().clone().remove(&path).unwrap();
     let xml = format!(
@@ -53,8 +58,7 @@ fn guest(version: u64) -> Vec<u8> {
     );
     let parsed = manifest::parse(Path::new(GUEST), xml.as_bytes(), &Default::default()).unwrap();
     let code = &model[Package::parse(&model).unwrap().code_offset()..];
-    // And no larger, since the serial line is slow.
-    let padding = vec![version as u8; 270_000_usize.saturating_sub(code.len())];
+    let padding = vec![version as u8; padding(code.len())];
     let contents = Contents {
         manifest: parsed.complete().unwrap(),
         code: code.into(),
