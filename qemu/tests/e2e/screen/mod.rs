@@ -151,8 +151,9 @@ fn windows_blend_rest_and_give_their_memory_back() {
     user.sees(HOME);
     eventually(|| (resident(&mut user) + 1024 < with_surface).then_some(()));
 
-    user.device.ok("kill $(pidof display)");
-    user.device.until("dumpsys window", |it| it.contains("No screen"));
+    let old = user.device.ok("pidof display");
+    user.device.ok(&format!("kill {old}"));
+    user.device.until("pidof display", |new| !new.is_empty() && new != old);
     user.device.ok("am start -W -n morula.hello/.Main");
     user.sees(HELLO);
 }
